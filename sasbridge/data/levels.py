@@ -32,26 +32,29 @@ def classify(
 ) -> Levels:
     """Levels of all the column's rows; a caller that wants no missing level drops those first."""
     codes, distinct = factorize(column.values)
-    padded = _formatted(column, distinct, formats)
-    first_with_label: dict[str, int] = {}
-    merged = np.array([first_with_label.setdefault(s, k) for k, s in enumerate(padded)], np.intp)
-    lowest, level_of_value = np.unique(merged, return_inverse=True)
-    levels = Levels(level_of_value[codes], [padded[k].strip() for k in lowest], distinct[lowest])
+    if _are_plain_whole_numbers(column, distinct):
+        # Subject numbers run to many thousands, and BEST12. writes them as Python does.
+        padded = list(map(str, distinct.astype(np.int64).tolist()))
+        levels = Levels(codes, padded, distinct)
+    else:
+        show = formats.for_column(column)
+        code_of: dict[str, int] = {}
+        texts = (show(value).rstrip() for value in distinct.tolist())
+        merged = np.array([code_of.setdefault(text, len(code_of)) for text in texts], np.intp)
+        padded, lowest = list(code_of), np.unique(merged, return_index=True)[1]
+        levels = Levels(merged[codes], [text.strip() for text in padded], distinct[lowest])
     if order == "DATA":
         return levels.reordered(np.argsort(np.unique(levels.codes, return_index=True)[1]))
     if order == "FREQ":
-        totals = np.bincount(levels.codes, weights, len(lowest))
+        totals = np.bincount(levels.codes, weights, len(padded))
         return levels.reordered(np.argsort(-totals, kind="stable"))
     # Numbers with no format of their own sort by value even under ORDER=FORMATTED.
     if order == "FORMATTED" and column.format is not None:
-        return levels.reordered(sorted(range(len(lowest)), key=lambda k: padded[lowest[k]]))
+        return levels.reordered(sorted(range(len(padded)), key=padded.__getitem__))
     return levels
 
 
-def _formatted(column: Column, values: NDArray[Any], formats: Formats) -> list[str]:
-    plain = column.format is None and not column.is_character and not np.isnan(values).any()
-    # Subject numbers run to many thousands, and BEST12. writes them as Python does.
-    if plain and np.all((np.abs(values) < 1e11) & (values == np.floor(values))):
-        return list(map(str, values.astype(np.int64).tolist()))
-    show = formats.for_column(column)
-    return [show(value).rstrip() for value in values.tolist()]
+def _are_plain_whole_numbers(column: Column, values: NDArray[Any]) -> bool:
+    if column.format is not None or column.is_character or np.isnan(values).any():
+        return False
+    return bool(np.all((np.abs(values) < 1e11) & (values == np.floor(values))))

@@ -82,8 +82,12 @@ class LinearFit:
         return variances
 
     def _drift(self, rows: Floats) -> Floats:
-        drift = rows @ self._design.basis.null_vectors[:, self._own].T
+        drift = rows @ self._null_vectors.T
         return np.where(np.abs(drift) > _NOISE, drift, 0.0)
+
+    @cached_property
+    def _null_vectors(self) -> Floats:
+        return self._design.basis.null_vectors_in(self._own)
 
     @cached_property
     def _moves(self) -> Floats:

@@ -9,6 +9,7 @@ column that depends on earlier ones has the estimate 0, differ from these by a n
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -19,7 +20,9 @@ from sasbridge.stats.coded import CodedColumns
 from sasbridge.stats.covariance import Covariance
 from sasbridge.stats.design import Design, Term
 from sasbridge.stats.information import Information, Inverse
+from sasbridge.stats.sparse import Sparse, dense
 
+LARGEST_COVARIATE = 1e150  # beyond it, sums of squares overflow
 _MOST_DENSE_CELLS = 4_000_000  # for slopes within the levels of a class
 _MOST_DENSE_COLUMNS = 200
 _BLOCK = 16  # covariates weighted at a time
@@ -47,8 +50,8 @@ class Basis:
 
         # One covariate to a row, so that each is contiguous.
         covariates = np.empty((len(dense_columns), design.n_rows))
-        dense = design.select(np.flatnonzero(is_dense))
-        for term, own in zip(dense.terms, dense.slices, strict=True):
+        slopes = design.select(np.flatnonzero(is_dense))
+        for term, own in zip(slopes.terms, slopes.slices, strict=True):
             covariates[own] = term.dense().T
         lengths = np.empty(self.n_columns)
         lengths[coded_columns] = self._coded.lengths
@@ -60,12 +63,29 @@ class Basis:
         combinations = np.zeros((len(keep), self.n_columns))
         combinations[:, np.concatenate([self._coded_kept, dense_columns])] = recipes
         self._recipes = combinations[keep]  # the beta that gives each orthonormal covariate
-        among_coded = np.zeros((len(self._coded.null_vectors), self.n_columns))
-        among_coded[:, coded_columns] = self._coded.null_vectors
-        null_vectors = np.vstack([among_coded, combinations[~keep]])
-        self.null_vectors, self._ends = echelon_from_right(null_vectors, lengths)
+        among_coded = self._coded.null_vectors
+        rows, columns, values = Sparse.of(combinations[~keep]).entries
+        parts = [
+            (among_coded.rows, coded_columns[among_coded.columns], among_coded.values),
+            (rows + len(among_coded), columns, values),
+        ]
+        found = Sparse.summed(parts, (self.n_columns - self.rank, self.n_columns))
+        self._sparse_null, self._ends = echelon_from_right(found, lengths)
+        self._null = self._sparse_null.in_best_form()
         self.aliased: Mask = np.zeros(self.n_columns, np.bool_)
         self.aliased[self._ends] = True
+
+    @cached_property
+    def null_vectors(self) -> Floats:
+        """A row for each aliased column, which shows how it depends on earlier ones."""
+        return dense(self._null)
+
+    def null_vectors_in(self, columns: slice) -> Floats:
+        return self._sparse_null.T.take(np.arange(self.n_columns)[columns]).dense().T
+
+    def _along_null_vectors(self, rows: Floats) -> Floats:
+        """How far each null vector moves the value of each row of coefficients."""
+        return (self._null @ rows.T).T
 
     def dot(self, theta: Floats) -> Floats:
         result = self._coded.dot(theta[: self._n_coded])
@@ -98,35 +118,62 @@ class Basis:
         """SAS's parameters from working ones: a vector, or a matrix column by column."""
         beta = self._recipes.T @ theta[self._n_coded : self.rank]
         beta[self._coded_kept] += theta[: self._n_coded]
-        beta -= self.null_vectors.T @ beta[self._ends]
+        beta -= self._null.T @ beta[self._ends]
         beta[self._ends] = 0.0
         return np.concatenate([beta, theta[self.rank :]])
 
     def to_working(self, rows: Floats) -> Floats:
         """Coefficient rows on beta as the rows on theta that give the same values."""
         own, further = rows[:, : self.n_columns].copy(), rows[:, self.n_columns :]
-        own[:, self._ends] -= own @ self.null_vectors.T
+        own[:, self._ends] -= self._along_null_vectors(own)
         return np.hstack([own[:, self._coded_kept], own @ self._recipes.T, further])
 
     def covariance(self, inverse: Inverse) -> Covariance:
         """The covariance of beta, from the inverse information of theta."""
-        factor = self.to_beta(inverse.factor())
-        diagonal = np.zeros(len(factor))
+        diagonal = np.zeros(self.n_columns + inverse.size - self.rank)
         diagonal[self._coded_kept[: self._coded.n_absorbed]] = 1 / inverse.of.diagonal
         # An absorbed level that SAS aliases hands its variance on along its null vector.
         moved = np.flatnonzero(diagonal[self._ends])
-        handed_on = np.zeros((len(factor), len(moved)))
         spread = np.sqrt(diagonal[self._ends[moved]])
-        np.multiply(self.null_vectors[moved].T, spread, out=handed_on[: self.n_columns])
-        handed_on[self._ends] = diagonal[self._ends] = 0.0
+        diagonal[self._ends] = 0.0
+        if isinstance(inverse.of.border, Sparse):
+            width = len(inverse.root)
+            core = np.diag(np.append(np.zeros(width), spread))
+            core[:width, :width] = inverse.root
+            return Covariance(diagonal, core, self._loadings(inverse.of, moved, len(diagonal)))
+        factor = self.to_beta(inverse.factor())
+        if not len(moved):
+            return Covariance(diagonal, factor)
+        handed_on = np.zeros((len(factor), len(moved)))
+        handed_on[: self.n_columns] = self._sparse_null.take(moved).scaled(spread).dense().T
+        handed_on[self._ends] = 0.0
         return Covariance(diagonal, np.hstack([factor, handed_on]))
+
+    def _loadings(self, information: Information, moved: Codes, height: int) -> Sparse:
+        """How beta changes with each unabsorbed parameter, and with each moved absorbed one."""
+        n_absorbed, width = information.border.shape
+        n_plain = self._n_coded - n_absorbed
+        levels, columns, values = information.sparse_offsetting().entries
+        covariates, places, amounts = Sparse.of(self._recipes).entries
+        further = np.arange(height - self.n_columns)
+        parts = [
+            (self._coded_kept[levels], columns, values),
+            (self._coded_kept[n_absorbed:], np.arange(n_plain), np.ones(n_plain)),
+            (places, n_plain + covariates, amounts),
+            (self.n_columns + further, self.rank - n_absorbed + further, np.ones(len(further))),
+            (self._ends[moved], width + np.arange(len(moved)), np.ones(len(moved))),
+        ]
+        shape = (height, width + len(moved))
+        unaliased = Sparse.summed(parts, shape)
+        rows, columns, values = self._sparse_null.T.times(unaliased.take(self._ends)).entries
+        return Sparse.summed([unaliased.entries, (rows, columns, -values)], shape)
 
     def is_estimable(self, rows: Floats, tolerance: float = _ESTIMABLE_TOLERANCE) -> Mask:
         """Whether each row of coefficients has the same value for every solution."""
         own = rows[:, : self.n_columns]
         largest = np.abs(own).max(axis=1, keepdims=True, initial=0.0)
         allowed = tolerance * np.minimum(largest, np.maximum(np.abs(own[:, self._ends]), 1.0))
-        return np.asarray((np.abs(own @ self.null_vectors.T) <= allowed).all(axis=1))
+        return np.asarray((np.abs(self._along_null_vectors(own)) <= allowed).all(axis=1))
 
     def _orthogonalize(self, covariates: Floats) -> tuple[Floats, Floats, Mask]:
         """Gram-Schmidt in place, twice over, as one pass leaves what rounding put back.

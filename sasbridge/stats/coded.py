@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sasbridge.stats import sparse
-from sasbridge.stats.aliasing import independent_columns
-from sasbridge.stats.arrays import Codes, Floats, joint_codes, representatives, totals
+from sasbridge.stats.aliasing import independent_columns, without_noise
+from sasbridge.stats.arrays import Codes, Floats, joint_codes, renumber, representatives, totals
 from sasbridge.stats.design import Design, Term
 from sasbridge.stats.information import Information
+from sasbridge.stats.sparse import Sparse, is_worthwhile
 
 _FEWEST_ABSORBED = 40  # levels; below this, eliminating a factor saves nothing
 _FEWEST_COLLAPSED = 5_000  # rows
@@ -37,26 +37,30 @@ class CodedColumns:
         whole = Term.factor(np.full(design.n_rows, -1)) if largest is None else None
         self._absorbed = whole or _columns_of(design.terms[largest or 0], np.flatnonzero(filled))
         self._rest = design.select(others)
-        rest = np.setdiff1d(numbers, absorbed, assume_unique=True)
+        self._border = _SparseBorder.if_worthwhile(self._absorbed, self._rest)
+        rest = np.delete(numbers, absorbed)
         full = self._information(counts)
         schur = full.schur_complement()
         keep = independent_columns(schur, np.diag(full.corner))
 
-        on_rest = np.linalg.solve(schur[np.ix_(keep, keep)], schur[np.ix_(keep, ~keep)])
-        unexplained = np.eye(len(keep))[:, ~keep]
-        unexplained[keep] = -on_rest
-        on_absorbed = full.offsetting(unexplained)
         self.kept: Codes = np.concatenate([absorbed[filled], rest[keep]])
-        dropped = np.concatenate([rest[~keep], absorbed[~filled]])
-        self.null_vectors = np.zeros((len(dropped), design.n_columns))
-        dependent = self.null_vectors[: on_rest.shape[1]]
-        dependent[:, absorbed[filled]], dependent[:, rest[keep]] = on_absorbed.T, -on_rest.T
-        self.null_vectors[np.arange(len(dropped)), dropped] = 1.0
+
+        dependent = np.eye(len(keep))[~keep]
+        dependent[:, keep] = -np.linalg.solve(schur[keep][:, keep], schur[keep][:, ~keep]).T
+        on_rest = without_noise(Sparse.of(dependent), self.lengths[rest])
+        parts = [(on_rest.rows, rest[on_rest.columns], on_rest.values)]
+        empty = absorbed[~filled]
+        if len(absorbed):
+            levels, vectors, values = full.sparse_offsetting().times(on_rest.T).entries
+            parts.append((vectors, absorbed[filled][levels], values))
+            parts.append((len(on_rest) + np.arange(len(empty)), empty, np.ones(len(empty))))
+        self.null_vectors = Sparse.summed(parts, (len(on_rest) + len(empty), design.n_columns))
 
         self.n_absorbed = self._absorbed.size
         pairs = zip(self._rest.terms, self._rest.slices, strict=True)
         terms = [_columns_of(term, np.flatnonzero(keep[own])) for term, own in pairs]
         self._rest = Design((term for term in terms if term.size), design.n_rows)
+        self._border = _SparseBorder.if_worthwhile(self._absorbed, self._rest)
         self._all = Design([self._absorbed, *self._rest.terms]) if self.n_absorbed else self._rest
 
     def dot(self, theta: Floats) -> Floats:
@@ -74,8 +78,8 @@ class CodedColumns:
         if not self._absorbed.size:
             return Information.dense(corner)
         diagonal = self._absorbed.squares(weights)
-        if sparse.is_worthwhile(self._absorbed, self._rest):
-            return Information(diagonal, sparse.cross(self._absorbed, self._rest, weights), corner)
+        if self._border:
+            return Information(diagonal, self._border.at(weights), corner)
         border = np.empty((self._absorbed.size, len(corner)))
         for term, columns in zip(self._rest.terms, self._rest.slices, strict=True):
             border[:, columns] = self._absorbed.cross(term, weights)
@@ -87,6 +91,32 @@ class CodedColumns:
         if self._n_cells == 1 and vector is not None:  # an intercept alone
             return np.array([vector.sum()])
         return totals(self._cells, vector, self._n_cells)
+
+
+class _SparseBorder:
+    """The cross-products of the absorbed factor with the other terms. Only the weights change."""
+
+    def __init__(self, absorbed: Term, rest: Design) -> None:
+        rows, columns, values = rest.sparse().entries
+        inside = absorbed.codes[rows] >= 0
+        self._rows, self._shape = rows[inside], (absorbed.size, rest.n_columns)
+        self._values = values[inside] * (
+            1 if absorbed.values is None else absorbed.values[self._rows]
+        )
+        cells = absorbed.codes[self._rows] * rest.n_columns + columns[inside]
+        self._places, filled = renumber(cells, absorbed.size * rest.n_columns)
+        self._levels, self._columns = np.divmod(filled, rest.n_columns)
+
+    @classmethod
+    def if_worthwhile(cls, absorbed: Term, rest: Design) -> _SparseBorder | None:
+        if any(term.coding is not None for term in rest.terms):
+            return None
+        n_entries, shape = rest.n_rows * len(rest.terms), (absorbed.size, rest.n_columns)
+        return cls(absorbed, rest) if is_worthwhile(n_entries, shape) else None
+
+    def at(self, weights: Floats) -> Sparse:
+        sums = totals(self._places, self._values * weights[self._rows], len(self._levels))
+        return Sparse(self._levels, self._columns, sums, self._shape)
 
 
 def _collapsed(design: Design) -> tuple[Codes | None, Design]:

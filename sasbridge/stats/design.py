@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from sasbridge.records import record
 from sasbridge.stats.arrays import Codes, Floats, Mask, totals
+from sasbridge.stats.sparse import Sparse
 
 if TYPE_CHECKING:
     from sasbridge.stats.basis import Basis
@@ -141,3 +142,13 @@ class Design:
     def dense(self) -> Floats:
         """The whole matrix: for small designs, or for a few rows of a large one."""
         return np.hstack([np.zeros((self.n_rows, 0)), *(term.dense() for term in self.terms)])
+
+    def sparse(self) -> Sparse:
+        parts = []
+        for term, own in zip(self.terms, self.slices, strict=True):
+            rows = np.flatnonzero(term.codes >= 0)
+            values = np.ones(len(rows)) if term.values is None else term.values[rows]
+            part = Sparse(rows, term.codes[rows], values, (self.n_rows, term.n_codes))
+            part = part if term.coding is None else part.times(Sparse.of(term.coding))
+            parts.append((part.rows, own.start + part.columns, part.values))
+        return Sparse.summed(parts, (self.n_rows, self.n_columns))

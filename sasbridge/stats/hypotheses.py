@@ -37,7 +37,7 @@ def wald_test(rows: Floats, beta: Floats, covariance: Covariance) -> ChiSquare:
     """Test `rows @ beta = 0`, on as many degrees of freedom as its covariance has rank."""
     rows = independent_rows(rows)
     own = np.flatnonzero(covariance.diagonal)
-    root = np.hstack([rows @ covariance.factor, rows[:, own] * np.sqrt(covariance.diagonal[own])])
+    root = np.hstack([covariance.projected(rows), rows[:, own] * np.sqrt(covariance.diagonal[own])])
     if not len(rows) or not np.isfinite(root).all():
         return ChiSquare(np.nan, len(rows))
     errors = np.linalg.norm(root, axis=1)

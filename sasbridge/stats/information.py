@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sasbridge.records import record
-from sasbridge.stats import sparse
 from sasbridge.stats.arrays import Floats
+from sasbridge.stats.sparse import Sparse, dense
 
 
 @record(eq=False)
@@ -17,7 +17,7 @@ class Information:
     """
 
     diagonal: Floats
-    border: Floats | sparse.Sparse
+    border: Floats | Sparse
     corner: Floats
 
     @classmethod
@@ -30,7 +30,7 @@ class Information:
         corner = np.block([[self.corner, lower], [lower.T, own]])
         if isinstance(self.border, np.ndarray):
             return Information(self.diagonal, np.hstack([self.border, upper]), corner)
-        return Information(self.diagonal, sparse.beside(self.border, upper), corner)
+        return Information(self.diagonal, self.border.beside(upper), corner)
 
     def ridged(self, ridge: float) -> Information:
         """With each diagonal element raised by `ridge` times its size."""
@@ -42,21 +42,27 @@ class Information:
         return Information(self.diagonal + lift(self.diagonal), self.border, corner)
 
     def matrix(self) -> Floats:
-        border = self.border if isinstance(self.border, np.ndarray) else self.border.toarray()
+        border = dense(self.border)
         return np.block([[np.diag(self.diagonal), border], [border.T, self.corner]])
 
     def schur_complement(self) -> Floats:
         """What is left of the corner once the diagonal block is eliminated."""
-        if not isinstance(self.border, np.ndarray):
-            return self.corner - sparse.gram(self.border, 1 / self.diagonal)
+        if not len(self.diagonal):
+            return self.corner
+        if isinstance(self.border, Sparse):
+            return self.corner - self.border.gram(1 / self.diagonal)
         scaled = self.border / np.sqrt(self.diagonal)[:, None]
         return self.corner - scaled.T @ scaled
 
     def offsetting(self, changes: Floats) -> Floats:
         """For each column of changes in the other parameters, how the absorbed ones respond."""
-        response = np.asarray(self.border @ changes)
+        response = self.border @ changes
         response /= -self.diagonal[:, None]
         return response
+
+    def sparse_offsetting(self) -> Sparse:
+        """`offsetting` for a change of 1 in each of the other parameters."""
+        return Sparse.of(self.border).scaled(-1 / self.diagonal)
 
     def inverse(self) -> Inverse | None:
         """None unless the matrix is positive definite."""
@@ -74,11 +80,17 @@ class Inverse:
     of: Information
     root: Floats  # root @ root.T inverts the Schur complement
 
+    @property
+    def size(self) -> int:
+        return len(self.of.diagonal) + len(self.root)
+
     def solve(self, right: Floats) -> Floats:
         """The inverse times a vector or a matrix."""
         diagonal, border = self.of.diagonal, self.of.border
+        if not len(diagonal):
+            return self.root @ (self.root.T @ right)
         upper, lower = right[: len(diagonal)], right[len(diagonal) :]
-        lower = self.root @ (self.root.T @ (lower - border.T @ (upper.T / diagonal).T))
+        lower = self.root @ (self.root.T @ (lower - ((upper.T / diagonal) @ border).T))
         return np.concatenate([((upper - border @ lower).T / diagonal).T, lower])
 
     def factor(self) -> Floats:

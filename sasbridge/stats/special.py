@@ -14,7 +14,7 @@ import numpy as np
 from sasbridge.stats.arrays import Floats
 
 _LONGEST_TABLE = 100_000
-_LONGEST_SERIES = 20_000
+_LONGEST_SERIES = 1_000_000  # degrees of freedom; beyond, its terms lose their ninth digit
 
 
 def normal_critical(alpha: float) -> float:
@@ -38,7 +38,9 @@ def chi_square_p(statistic: float, df: int) -> float:
 
         return float(chdtrc(df, statistic))
     half, odd = statistic / 2, df % 2
-    powers = (k + odd / 2 for k in range(df // 2))
+    # The terms are Poisson probabilities, and those far from the largest add nothing.
+    largest, reach = int(min(half, df // 2)), int(10 * math.sqrt(half)) + 40
+    powers = (k + odd / 2 for k in range(max(largest - reach, 0), min(largest + reach, df // 2)))
     series = sum(math.exp(a * math.log(half) - half - math.lgamma(a + 1)) for a in powers)
     return min(series + odd * math.erfc(math.sqrt(half)), 1.0)
 

@@ -20,6 +20,13 @@ def test_separation(data, link):
     assert any("maximum likelihood estimate does not exist" in text for text in result.warnings)
 
 
+@pytest.mark.parametrize("procedure", ["genmod", "logistic"])
+@pytest.mark.parametrize(("unit", "effect"), [(1e200, "x"), (1e100, "x*x")])
+def test_covariates_whose_squares_overflow_are_refused(procedure, unit, effect):
+    error = error_of(f"proc {procedure} data=d; model y = {effect}; run;", d=LINE * [unit, 1])
+    assert "too large: their squares overflow" in error
+
+
 def test_separation_of_an_ordinal_response():
     result = attempt(LINE.assign(y=[0, 0, 0, 1, 1, 2, 2, 2]), "model y = x / d=mult")
     assert (result.status, "separated" in result.log) == (1, True)

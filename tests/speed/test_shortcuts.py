@@ -6,15 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from statsmodels.genmod.families import Poisson
-from statsmodels.genmod.generalized_linear_model import GLM
 
 from sasbridge.data.ordering import factorize
-from sasbridge.stats import sparse
-from sasbridge.stats.design import Design, Term
-from sasbridge.stats.families import Sample
-from sasbridge.stats.glm import fit_glm
-from sasbridge.stats.newton import Control, full_convergence
 
 DANISH = Path(__file__).parents[2] / "examples" / "danish.sas"
 
@@ -52,27 +45,3 @@ def test_a_small_run_loads_no_heavy_library():
     assert "654.2073" in done.stdout  # Lawal and Sundheim, Table 2
     assert "numpy" in done.stderr.split()
     assert not heavy & set(done.stderr.split())
-
-
-@pytest.mark.parametrize("with_covariate", [False, True])
-def test_a_sparse_border_gives_the_fit_of_statsmodels(monkeypatch, with_covariate):
-    monkeypatch.setattr(sparse, "_FEWEST_CELLS", 1)
-    monkeypatch.setattr(sparse, "_LARGEST_SHARE_FILLED", np.inf)
-    random = np.random.default_rng(2)
-    row, column = np.indices((12, 12)).reshape(2, -1)
-    pairs = np.unique(12 * np.minimum(row, column) + np.maximum(row, column), return_inverse=True)
-    terms = [Term.intercept(144), *map(Term.factor, (row, column, pairs[1]))]
-    design = Design([*terms, *[Term.covariate(random.normal(size=144))] * with_covariate])
-    counts = random.poisson(30, 144).astype(float)
-
-    fit = fit_glm(design, Sample(counts), control=Control(full_convergence))
-    information, matrix = design.basis.information(counts), design.dense()
-    assert not isinstance(information.border, np.ndarray)
-    working = design.basis.dense()
-    np.testing.assert_allclose(information.matrix(), working.T * counts @ working, atol=1e-9)
-    ranks = [np.linalg.matrix_rank(matrix[:, : k + 1]) for k in range(design.n_columns)]
-    kept = np.diff(ranks, prepend=0) > 0
-    assert fit.aliased.tolist() == (~kept).tolist()
-    expected = GLM(counts, matrix[:, kept], Poisson()).fit(tol=1e-13)
-    np.testing.assert_allclose(fit.beta[kept], expected.params, atol=1e-8)
-    np.testing.assert_allclose(fit.covariance.standard_errors()[kept], expected.bse, rtol=1e-6)

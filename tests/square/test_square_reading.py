@@ -201,6 +201,7 @@ def test_terms_of_the_users_own():
         ({"factors": {"T": COUNTS}}, "built-in"),
         ({"factors": {"Z": [[1, 2], [2, 1]]}}, "the table has 3 categories"),
         ({"models": "S", "factors": {"Z": COUNTS}}, "No model uses the term Z"),
+        ({"models": "I+Z", "covariates": {"Z": np.eye(3) * 1e200}}, "too large for the term Z"),
         ({"order": [1, 2]}, "does not name 3"),
     ],
 )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sasbridge.stats import sparse
 from sasbridge.stats.design import Design, Term
 from sasbridge.stats.families import NORMAL, Sample
 from sasbridge.stats.glm import fit_glm
@@ -43,8 +44,12 @@ def tangled_design(rng, n_rows):
     return Design([terms[k] for k in rng.permutation(len(terms))[: rng.integers(4, 11)]])
 
 
+@pytest.mark.parametrize("is_sparse", [False, True])
 @pytest.mark.parametrize("seed", range(24))
-def test_fit_has_left_to_right_aliasing_and_the_dense_covariance(seed):
+def test_fit_has_left_to_right_aliasing_and_the_dense_covariance(seed, is_sparse, monkeypatch):
+    if is_sparse:
+        monkeypatch.setattr(sparse, "_FEWEST_CELLS", 1)
+        monkeypatch.setattr(sparse, "_LARGEST_SHARE_FILLED", np.inf)
     rng = np.random.default_rng(seed)
     n_rows = 5_200 if seed % 6 == 0 else 250  # the larger is collapsed to its class patterns
     design = tangled_design(rng, n_rows)

@@ -32,8 +32,9 @@ class Sheet:
 
     def find_column(self, *names: str) -> int | None:
         """The index of the column headed by the first of `names` that heads any."""
-        for name in names:
-            found = [k for k, cell in enumerate(self.header) if cell.key == label_key(name)]
+        keys = [cell.key for cell in self.header]
+        for name, wanted in zip(names, map(label_key, names), strict=True):
+            found = [k for k, key in enumerate(keys) if key == wanted]
             exact = [k for k in found if self.header[k].text == name]
             if len(exact) == 1 or len(found) == 1:
                 return (exact or found)[0]

@@ -55,7 +55,7 @@ def hypotheses(model: Model, keyword: str, log: Log) -> list[Hypothesis]:
     """The matrices of the CONTRAST statements, or of the ESTIMATE statements."""
     found = []
     for clause in model.spec.step.all(keyword):
-        rows = np.zeros((len(clause.body.rows), len(model.parameters)))
+        rows = np.zeros((len(clause.body.rows), model.n_parameters))
         for row, node in zip(rows, clause.body.rows, strict=True):
             for part, given in zip(model.predictors, (node.mean, node.zero), strict=False):
                 row[part.parameters] = coefficient_row(given, part.layout, log)

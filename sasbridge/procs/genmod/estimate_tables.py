@@ -13,6 +13,7 @@ from sasbridge.procs.genmod.analysis import Analysis, scale_power
 from sasbridge.procs.genmod.limits import nuisance_limits, parameter_limits
 from sasbridge.procs.genmod.model import Predictor, fixed_intercept
 from sasbridge.procs.genmod.specification import ScaleMethod
+from sasbridge.stats.arrays import Floats
 from sasbridge.stats.families import ScaleFamily
 from sasbridge.stats.glm import GlmFit
 from sasbridge.stats.lagrange import dispersion_z, intercept_statistic, scale_statistic
@@ -98,31 +99,35 @@ def _fields(analysis: Analysis, depth: int) -> list[Field]:
     ]
 
 
-def _parameter_rows(analysis: Analysis, part: Predictor, log: Log) -> list[list[Cell]]:
-    model, kinds, depth = analysis.model, _limit_kinds(analysis), _depth(part)
-    z = normal_critical(model.spec.alpha)
-    errors = analysis.covariance.standard_errors()
+def _parameter_rows(analysis: Analysis, part: Predictor, log: Log) -> list[Sequence[Cell]]:
+    kinds, own = _limit_kinds(analysis), part.parameters
+    z = normal_critical(analysis.model.spec.alpha)
+    free = ~analysis.fit.aliased[own]
+    errors = np.where(free, analysis.covariance.standard_errors()[own], 0.0)
     # Rounding error would give an exact zero a sign that differs from machine to machine.
-    beta = np.where(np.abs(analysis.beta) < 1e-12 * errors, 0.0, analysis.beta).tolist()
-    aliased = analysis.fit.aliased
-    rows: list[list[Cell]] = []
-    for number, (effect, levels) in enumerate(part.layout.parameters, part.first):
-        label: list[Cell] = [effect, *levels, *[""] * (depth - len(levels))]
-        if aliased[number]:
-            rows.append([*label, 0, *[0.0] * (2 + 2 * len(kinds)), math.nan, math.nan])
-            continue
-        estimate, error = beta[number], float(errors[number])
-        limits = [estimate - z * error, estimate + z * error] if "Wald" in kinds else []
-        if "LR" in kinds:
-            limits += parameter_limits(analysis, number, error, z)
-            if math.isnan(limits[-1] + limits[-2]):
-                name = " ".join([effect, *levels])
-                message = "Convergence not attained for at least one side of the profile "
-                message += f"likelihood confidence interval for {name}."
-                log.warning(message, model.spec.options.position("LRCI"))
-        ratio = estimate / error
-        rows.append([*label, 1, estimate, error, *limits, ratio**2, normal_p(ratio)])
-    return rows
+    beta = np.where(~free | (np.abs(analysis.beta[own]) < 1e-12 * errors), 0.0, analysis.beta[own])
+    limits = [beta - z * errors, beta + z * errors] if "Wald" in kinds else []
+    if "LR" in kinds:
+        limits += list(_profile_limits(analysis, part, errors, log))
+    ratios = beta / errors
+    figures = (free.astype(np.intp), beta, errors, *limits, ratios**2)
+    labels = part.layout.label_columns(_depth(part))
+    p_values = map(normal_p, ratios.tolist())
+    return list(zip(*labels, *(column.tolist() for column in figures), p_values, strict=True))
+
+
+def _profile_limits(analysis: Analysis, part: Predictor, errors: Floats, log: Log) -> Floats:
+    """A row of lower limits, and a row of upper ones."""
+    spec, limits = analysis.model.spec, np.zeros((2, len(errors)))
+    z = normal_critical(spec.alpha)
+    for k in np.flatnonzero(~analysis.fit.aliased[part.parameters]).tolist():
+        limits[:, k] = parameter_limits(analysis, part.first + k, float(errors[k]), z)
+        if math.isnan(limits[:, k].sum()):
+            effect, levels = part.layout.parameters[k]
+            message = "Convergence not attained for at least one side of the profile "
+            message += f"likelihood confidence interval for {' '.join([effect, *levels])}."
+            log.warning(message, spec.options.position("LRCI"))
+    return limits
 
 
 def _nuisance_cells(analysis: Analysis) -> list[Cell]:

@@ -96,6 +96,10 @@ class Model:
         """Coefficients of one predictor's parameters as coefficients of all."""
         return np.pad(rows, ((0, 0), (part.first, len(self.parameters) - part.parameters.stop)))
 
+    @property
+    def n_parameters(self) -> int:
+        return sum(part.layout.n_parameters for part in self.predictors)
+
     def is_estimable(self, rows: Floats, tolerance: float) -> bool:
         return all(
             p.design.basis.is_estimable(

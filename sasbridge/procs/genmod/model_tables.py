@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import repeat
 
 from sasbridge.output.table import Cell, Field, Table
 from sasbridge.procs.genmod.model import Model, Predictor
@@ -42,8 +43,8 @@ def model_tables(model: Model) -> Iterator[Table]:
 def parameter_names(model: Model) -> list[str]:
     """Prm1, Prm2 and so on. The intercepts of an ordinal model keep their own names."""
     count = model.mean.layout.n_intercepts
-    own = [parameter.effect for parameter in model.parameters[: count * (count > 1)]]
-    return [*own, *(f"Prm{k + 1}" for k in range(len(model.parameters) - len(own)))]
+    own = [parameter.effect for parameter in model.parameters[:count]] if count > 1 else []
+    return own + [f"Prm{k}" for k in range(1, model.n_parameters - len(own) + 1)]
 
 
 def modelled_level_note(model: Model) -> str:
@@ -142,11 +143,12 @@ def _response_profile(model: Model) -> Table:
 def _parameter_information(model: Model, part: Predictor, name: str, prefix: str) -> Table:
     layout, names = part.layout, parameter_names(model)[part.parameters]
     classes = [variable.name for variable in model.classes if variable.name in layout.classes]
-    rows = [[names[0], "Intercept", *[""] * len(classes)]] if layout.n_intercepts == 1 else []
+    rows = [(names[0], "Intercept", *[""] * len(classes))] if layout.n_intercepts == 1 else []
     for effect, own in zip(layout.effects, layout.slices, strict=True):
-        for number, levels in zip(names[own], effect.column_levels, strict=True):
-            level_of = {v.name: level for v, level in zip(effect.classes, levels, strict=True)}
-            rows.append([number, effect.name, *(level_of.get(v, "") for v in classes)])
+        by_variable = zip(*effect.column_levels, strict=True)
+        levels_of = dict(zip((v.name for v in effect.classes), by_variable, strict=False))
+        levels = (levels_of.get(name, repeat("")) for name in classes)
+        rows += zip(names[own], repeat(effect.name), *levels, strict=False)
     taken = ("PARAMETER", "EFFECT")
     fields = [Field("Parameter"), Field("Effect")]
     fields += [Field(f"_{v}" if v.upper() in taken else v, v) for v in classes]

@@ -16,6 +16,7 @@ from sasbridge.procs.modeling.classes import ClassVariable
 from sasbridge.procs.modeling.effects import EffectSpec, effect_name, effect_spec
 from sasbridge.records import record
 from sasbridge.stats.arrays import Codes, Floats, Mask, joint_codes, representatives
+from sasbridge.stats.basis import LARGEST_COVARIATE
 from sasbridge.stats.design import Design, Term
 from sasbridge.stats.hypotheses import type3_rows
 from sasbridge.syntax.effects import EffectNode
@@ -93,11 +94,24 @@ class Layout:
 
     @cached_property
     def parameters(self) -> list[Parameter]:
-        numbers = [""] if self.n_intercepts == 1 else range(1, self.n_intercepts + 1)
         return [
-            *(Parameter(f"Intercept{number}") for number in numbers),
+            *map(Parameter, self._intercept_names()),
             *(Parameter(e.name, levels) for e in self.effects for levels in e.column_levels),
         ]
+
+    def label_columns(self, depth: int) -> list[list[str]]:
+        """For a table of the parameters: their effects, and then `depth` columns of levels."""
+        columns = [self._intercept_names(), *([""] * self.n_intercepts for _ in range(depth))]
+        for effect in self.effects:
+            columns[0] += [effect.name] * effect.size
+            for k, column in enumerate(columns[1:]):
+                has_level = k < len(effect.classes)
+                column += [own[k] if has_level else "" for own in effect.column_levels]
+        return columns
+
+    def _intercept_names(self) -> list[str]:
+        numbers = [""] if self.n_intercepts == 1 else range(1, self.n_intercepts + 1)
+        return [f"Intercept{number}" for number in numbers]
 
     def design(self, data: Dataset, rows: Mask) -> Design:
         """The design of some of the input's rows."""
@@ -164,6 +178,7 @@ def build_layout(
     effects = []
     for spec in specs:
         covariates = tuple(data.numeric_column(n.text, n.position).name for n in spec.covariates)
+        _refuse_overflow(spec, data, used)
         own = tuple(by_name[name.upper] for name in spec.classes)
         names, count = [variable.name for variable in own], len(spec.crossed)
         name = effect_name([*covariates, *names[:count]], names[count:], name_length)
@@ -176,6 +191,14 @@ def build_layout(
         message = f"The model has {sum(sizes)} parameters, which is too many."
         raise SasError(message, hint=f"Apart from one factor, the limit is {_MOST_UNABSORBED}.")
     return Layout(effects, n_intercepts)
+
+
+def _refuse_overflow(spec: EffectSpec, data: Dataset, used: Mask) -> None:
+    columns = (data.column(name.text).values for name in spec.covariates)
+    sizes = (float(np.abs(values).max(where=used, initial=0.0)) for values in columns)
+    if math.prod(sizes) > LARGEST_COVARIATE:
+        message = "The values of this effect are too large: their squares overflow."
+        raise SasError(message, spec.covariates[0].position, hint="Use larger units.")
 
 
 def _columns(
@@ -200,8 +223,11 @@ def _columns(
         [k for k in range(len(v.labels)) if is_coded or param == "GLM" or k != v.reference]
         for v, param in pairs
     ]
-    combinations = list(product(*levels))
-    cells = np.array(combinations, np.intp).reshape(len(combinations), len(classes))[:, back]
+    cells = np.zeros((1, 0), np.intp)
+    for own_levels in levels:
+        fastest = np.tile(np.array(own_levels, np.intp), len(cells))
+        cells = np.column_stack([cells.repeat(len(own_levels), axis=0), fastest])
+    cells = cells[:, back]
     if not is_coded:
         return cells, None, _labels(classes, cells)
     coding = np.ones((1, 1))

@@ -57,6 +57,8 @@ class Block:
 
 def count_in(sheet: Sheet, cell: Cell, row: str, column: str) -> float:
     """NaN for an empty cell, which is a structural zero."""
+    if cell.value is not None and _SMALLEST_COUNT <= cell.value <= _LARGEST_COUNT:
+        return cell.value
     if cell.is_missing:
         return np.nan
     place = f"in row {row}, column {column} of the table"

@@ -13,6 +13,7 @@ from sasbridge.square.names import check_term_name
 from sasbridge.square.reading.sources import is_pandas, labelled_sheet, sheet_of
 from sasbridge.square.table import SquareTable
 from sasbridge.square.terms import Term, user_covariate, user_factor
+from sasbridge.stats.basis import LARGEST_COVARIATE
 
 
 def read_user_terms(
@@ -30,6 +31,9 @@ def read_user_terms(
     for name, given in covariates.items():
         sheet, cells = _cells(name, given, table, options)
         values = [0.0 if cell is None else sheet.number(cell) for cell in cells]
+        for cell, value in zip(cells, values, strict=True):
+            if cell and abs(value) > LARGEST_COVARIATE:
+                raise cell.error(f"{cell.text} is too large for the term {name}.")
         terms.append(user_covariate(name, np.reshape(values, table.counts.shape)))
     return terms
 
