@@ -11,7 +11,11 @@ from functools import lru_cache
 from typing import Any
 
 from sasbridge.diagnostics import SasError
-from sasbridge.syntax.macro_expressions import hint_about_in, parse_expression
+from sasbridge.syntax.macro_expressions import (
+    hint_about_in,
+    parse_expression,
+    parse_plain_expression,
+)
 from sasbridge.syntax.macro_lexical import unmask
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,19}")
@@ -56,7 +60,10 @@ class _WholeNumbers:
     def result(self) -> float:
         stack: list[Value] = []
         has_in = self.delimiter is not None
-        operands, postfix = parse_expression(self.text, floating=self.floating, has_in=has_in)
+        plain = None if self.floating else parse_plain_expression(self.text)
+        operands, postfix = plain or parse_expression(
+            self.text, floating=self.floating, has_in=has_in
+        )
         for item in postfix:
             if isinstance(item, int):
                 stack.append(operands[item])
@@ -108,6 +115,8 @@ class _WholeNumbers:
         return self.calculate(name, first, second)
 
     def _compare(self, name: str, left: Value, right: Value) -> int:
+        if type(left) is type(right) is int:
+            return int(_COMPARISONS[name](left, right))
         first, second = self._number(left), self._number(right)
         if first is None or second is None:
             return int(_COMPARISONS[name](_as_text(left), _as_text(right)))
@@ -171,7 +180,7 @@ def is_true(number: float) -> bool:
     return number != 0 and not math.isnan(number)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)  # for what does not change in a loop
 def evaluate_integer(text: str, delimiter: str | None = None) -> int:
     """The value that %EVAL gives. With a `delimiter`, IN is an operator."""
     return int(_WholeNumbers(text, delimiter).result())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from sasbridge.data.files import Files
@@ -23,6 +24,8 @@ from sasbridge.runner.system_options import default_options
 from sasbridge.syntax.text import Statement
 
 _STEP_KEYWORDS = ("DATA", "PROC", "PROCEDURE", "RUN", "QUIT", "ENDSAS")
+# SAS has no reserved words: `title = 1`, `x + 1` and `run{i} = 0` are about variables.
+_KEYWORD = re.compile(r"\s*+([A-Za-z_]\w*+)\s*+(?![=+\[{(:])")
 
 
 class Runner:
@@ -117,7 +120,7 @@ class Runner:
         return self._take(statement)
 
     def _take(self, statement: Statement) -> bool:
-        keyword = "" if _is_assignment(statement) else statement.keyword
+        keyword = _keyword(statement.text.value)
         step = self._step
         if keyword in _STEP_KEYWORDS:
             self._at_boundary(keyword, statement)
@@ -180,9 +183,9 @@ class Runner:
                 self.macros.abandon()
 
 
-def _is_assignment(statement: Statement) -> bool:
-    """SAS has no reserved words: `title = 1`, `x + 1` and `run{i} = 0` are about variables."""
-    return statement.rest.value.lstrip().startswith(("=", "+", "[", "{", "(", ":"))
+def _keyword(statement: str) -> str:
+    match = _KEYWORD.match(statement)
+    return match[1].upper() if match else ""
 
 
 def _out_of_place(statement: Statement) -> SasError:

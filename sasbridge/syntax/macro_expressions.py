@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import count
 from typing import NamedTuple
 
 from sasbridge.diagnostics import SasError
@@ -23,7 +24,7 @@ class Operator(NamedTuple):
 
 
 class Expression(NamedTuple):
-    operands: Sequence[str]
+    operands: Sequence[str | int]
     postfix: Sequence[int | Operator]  # an operand is given by its number
 
 
@@ -50,6 +51,7 @@ _PREFIX = {
     "-": Operator("-", 6, prefix=True),
 }
 _OPEN = Operator("(", 0)
+_DIGITS = re.compile(r"([0-9]{1,18})")
 
 
 @cache
@@ -78,7 +80,28 @@ def parse_expression(text: str, *, floating: bool, has_in: bool) -> Expression:
         raise SasError(message, hint=hint_about_in(text)) from None
 
 
-# A loop tests one shape of expression over and over, with other numbers in it.
+def parse_plain_expression(text: str) -> Expression | None:
+    """The parse, if the text is sound, has no IN, and has only whole numbers for operands.
+
+    A loop tests one shape of expression over and over, with other numbers in it.
+    """
+    parts = _DIGITS.split(text)
+    postfix = _plain_postfix(tuple(parts[::2]))
+    return Expression(list(map(int, parts[1::2])), postfix) if postfix else None
+
+
+@lru_cache(maxsize=512)
+def _plain_postfix(around_numbers: tuple[str, ...]) -> Sequence[int | Operator] | None:
+    try:
+        operands, postfix = parse_expression("0".join(around_numbers), floating=False, has_in=False)
+    except SasError:
+        return None
+    if any(operands[item] != "0" for item in postfix if isinstance(item, int)):
+        return None
+    numbers = count()
+    return [next(numbers) if isinstance(item, int) else item for item in postfix]
+
+
 @lru_cache(maxsize=512)
 def _postfix(marks: tuple[str, ...], present: tuple[bool, ...]) -> Sequence[int | Operator]:
     """Each mark follows an operand, which may not be present. The last mark is empty."""

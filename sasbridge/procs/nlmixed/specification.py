@@ -63,9 +63,8 @@ def read_specification(step: Step, log: Log) -> Specification:
     for clause in reversed(clauses):
         statements.insert(clause.after, _generated(f"{_PLACE_HOLDER} = 0", clause.statement))
     body = parse_program(statements, log)
-    outermost = {id(node) for node in body}
-    for node in n.all_statements(body):
-        if _is_place_holder(node) and id(node) not in outermost:
+    for node in n.all_statements(tuple(each for each in body if not _is_place_holder(each))):
+        if _is_place_holder(node):
             raise SasError("This statement cannot be conditional or in a loop.", node.position)
     check_calls((body, [expressions_of(clause) for clause in clauses]))
     parts: list[list[n.Node]] = [[]]

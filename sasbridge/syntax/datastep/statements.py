@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 
 from sasbridge.diagnostics import Log, Position, SasError, UnsupportedError, did_you_mean
@@ -48,6 +48,7 @@ class Mark:
 
 
 Item = n.Node | Mark
+_REPEATABLE = (n.Assignment, n.Sum, n.Output)  # reading them changes nothing in the reader
 
 
 class StatementReader:
@@ -59,11 +60,20 @@ class StatementReader:
         self._log = log
         self._last_read: int | None = None
         self._early_where: list[Where] = []
+        # A macro loop writes the same statement, from the same place, thousands of times.
+        self._repeatable: dict[Hashable, Item] = {}
 
     def add(self, text: Text) -> None:
+        key = (text.value, text.shift, len(self.arrays), *text.pieces)
+        if known := self._repeatable.get(key):
+            self.items.append(known)
+            return
+        n_before = len(self.items)
         rest: Text | None = text
         while rest is not None:
             rest = self._take(rest)
+        if len(self.items) == n_before + 1 and isinstance(self.items[-1], _REPEATABLE):
+            self._repeatable[key] = self.items[-1]
 
     def finish(self) -> list[Item]:
         if self._early_where:
