@@ -1,4 +1,4 @@
-"""Immutable dataclasses that are quick to define and to fill.
+"""Dataclasses that are quick to define and to fill.
 
 `dataclass(frozen=True)` compiles six methods for each class, which for the two hundred classes of a
 small run is a fifth of its time. A record compiles only `__init__`, and shares the rest. That
@@ -7,8 +7,9 @@ nothing assigns to its fields is checked by mypy, and not while the program runs
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any, TypeVar, dataclass_transform, overload
 
 T = TypeVar("T")
@@ -21,15 +22,27 @@ def record(*, eq: bool = True, slots: bool = False) -> Callable[[type[T]], type[
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def record(cls: Any = None, /, *, eq: bool = True, slots: bool = False) -> Any:
     """Stands for `dataclass(frozen=True)`. With `eq=False`, a record equals only itself."""
-
-    def define(cls: Any) -> Any:
-        cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` would slowly make one up
-        for name, method in (_BY_VALUE if eq else _BY_IDENTITY).items():
-            if vars(cls).get(name) is None:
-                setattr(cls, name, method)
-        return dataclass(cls, repr=False, eq=False, slots=slots)
-
+    define = partial(_define, methods=_BY_VALUE if eq else _BY_IDENTITY, slots=slots)
     return define if cls is None else define(cls)
+
+
+@overload
+def mutable(cls: type[T], /) -> type[T]: ...
+@overload
+def mutable(*, slots: bool = False) -> Callable[[type[T]], type[T]]: ...
+@dataclass_transform(eq_default=False, field_specifiers=(field,))
+def mutable(cls: Any = None, /, *, slots: bool = False) -> Any:
+    """Stands for `dataclass(eq=False)`."""
+    define = partial(_define, methods=_BY_IDENTITY, slots=slots)
+    return define if cls is None else define(cls)
+
+
+def _define(cls: Any, methods: Mapping[str, object], slots: bool) -> Any:
+    cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` would slowly make one up
+    for name, method in methods.items():
+        if vars(cls).get(name) is None:
+            setattr(cls, name, method)
+    return dataclass(cls, repr=False, eq=False, slots=slots)
 
 
 def _compared(self: Any) -> tuple[object, ...]:

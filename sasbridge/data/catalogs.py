@@ -7,12 +7,13 @@ trusted for the values that it lists, and any other value is reported, never pas
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, field
 from pathlib import Path
 
 from sasbridge.data.dataset import Value
 from sasbridge.data.formats.user import Outcome, Range, RangeTable, UserFormat, spelling
 from sasbridge.diagnostics import SasError
+from sasbridge.records import record
 
 _LARGEST_CODE = 1e300  # a start beyond it stands for LOW
 
@@ -31,8 +32,9 @@ class SearchedFormats(dict[str, UserFormat]):
         return self._stored[name]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record
 class _CatalogFormat(UserFormat):
+    _: KW_ONLY
     path: Path
     report: Callable[[SasError], None]
     reported: list[Value] = field(default_factory=list)

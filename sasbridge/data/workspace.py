@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Literal, Protocol
 
 from sasbridge.data.files import Files
@@ -11,6 +11,7 @@ from sasbridge.data.formats import Formats
 from sasbridge.data.libraries import Libraries
 from sasbridge.diagnostics import Log, Position
 from sasbridge.limits import Limits
+from sasbridge.records import mutable
 
 MacroScope = Literal["GLOBAL", "LOCAL", "NEAREST"]
 
@@ -33,7 +34,7 @@ class MacroLink(Protocol):
         """CALL EXECUTE: macro code runs now, and the SAS code it makes runs after the step."""
 
 
-@dataclass
+@mutable
 class Workspace:
     log: Log
     files: Files

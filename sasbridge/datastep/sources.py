@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import chain
 from operator import length_hint
 from typing import Any
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from sasbridge.data.dataset import Value
 from sasbridge.data.ordering import Codes, stable_order, starts_run
 from sasbridge.datastep.variables import Variable
+from sasbridge.records import mutable
 
 Flags = NDArray[np.bool_]
 Columns = dict[Variable, NDArray[Any]]
@@ -21,7 +22,7 @@ Columns = dict[Variable, NDArray[Any]]
 _ROWS_AT_ONCE = 4096
 
 
-@dataclass
+@mutable
 class Schedule:
     """One entry for each observation. Every data set is read in its own order."""
 
@@ -122,7 +123,7 @@ def cleared(variable: Variable) -> Value:
     return 0.0 if variable.dropped and not variable.is_character else variable.blank
 
 
-@dataclass
+@mutable
 class Part:
     """One data set of a statement."""
 
@@ -133,7 +134,7 @@ class Part:
     cursor: Cursor = field(default_factory=lambda: Cursor((), 0))
 
 
-@dataclass
+@mutable
 class Source:
     parts: Sequence[Part]
     schedule: Schedule

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +16,7 @@ import numpy as np
 from sasbridge.datastep.notes import Site
 from sasbridge.datastep.variables import Array, Places, Variable
 from sasbridge.diagnostics import Position
+from sasbridge.records import mutable
 
 if TYPE_CHECKING:
     from sasbridge.datastep.sources import Source
@@ -23,31 +24,32 @@ if TYPE_CHECKING:
 NUMBER, TEXT, CONDITION, OBJECT = "n", "c", "b", "o"
 
 
-@dataclass(slots=True, eq=False, kw_only=True)
+@mutable(slots=True)
 class _Typed:
+    _: KW_ONLY
     kind: str = NUMBER
     length: int = 8  # what a new variable takes from it
     trimmed: bool = False  # text whose blanks, up to `length`, are left off
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Constant(_Typed):
     value: Any
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Load(_Typed):
     variable: Variable
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Element(_Typed):
     array: Array
     subscripts: Sequence[Term]
     places: Places
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Remember(_Typed):
     """The term's value, which is also put in a scratch variable."""
 
@@ -55,7 +57,7 @@ class Remember(_Typed):
     term: Term
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Arithmetic(_Typed):
     """With a site, a result that is not finite is noted there and becomes missing."""
 
@@ -65,7 +67,7 @@ class Arithmetic(_Typed):
     site: Site | None
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Comparison(_Typed):
     relation: str
     left: Term
@@ -73,21 +75,21 @@ class Comparison(_Typed):
     plain: bool = False  # Python's own operator will do, with no order of missing values
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Logical(_Typed):
     operator: str  # AND, OR or NOT
     operands: Sequence[Term]
     eager: bool = False  # every operand is evaluated, because one of them, like LAG, has a memory
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Indicator(_Typed):
     """1 or 0."""
 
     condition: Term
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Apply(_Typed):
     function: Callable[..., Any]
     arguments: Sequence[Term]
@@ -101,14 +103,14 @@ Term = Constant | Load | Element | Remember | Arithmetic | Comparison | Logical 
 Place = Load | Element
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Assign:
     target: Place
     value: Term
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Accumulate:
     """The sum statement, for which a missing value counts as nothing."""
 
@@ -117,64 +119,64 @@ class Accumulate:
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Unpack:
     variables: Sequence[Variable]
     values: Term
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Perform:
     term: Term
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Branch:
     arms: Sequence[tuple[Term, Sequence[Action]]]
     otherwise: Sequence[Action]
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class While:
     condition: Term
     body: Sequence[Action]
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Exit:
     kind: str  # BREAK or CONTINUE a loop, DELETE the observation, or STOP the step
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Fail:
     message: str
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Label:
     key: object
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Goto:
     key: object
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Output:
     outputs: Sequence[int]  # places in the DATA statement
     position: Position
 
 
-@dataclass(slots=True, eq=False)
+@mutable(slots=True)
 class Read:
     """A SET, MERGE or INPUT. The row path runs `actions`; the column path may take `source`."""
 

@@ -13,6 +13,7 @@ from sasbridge.data.formats import Format
 from sasbridge.data.missing import MISSING
 from sasbridge.datastep.notes import at_line
 from sasbridge.diagnostics import SasError
+from sasbridge.records import mutable
 from sasbridge.syntax.nodes import AllOfType, Name, NamePrefix, PositionalRange, VariableItem
 from sasbridge.syntax.variables import expand_variables
 
@@ -127,7 +128,7 @@ def _shown(number: float) -> str:
     return f"{number:g}" if number == number else "missing"
 
 
-@dataclass
+@mutable
 class Variables:
     """In the order in which the step first names them."""
 

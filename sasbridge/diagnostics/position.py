@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
+from sasbridge.records import record
 
-@dataclass(frozen=True, eq=False, repr=False)
+
+@record(eq=False)
 class Source:
     """The text of one file, with line ends already turned into newlines."""
 

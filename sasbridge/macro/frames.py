@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 from sasbridge.diagnostics import MacroCall, Position, Source
 from sasbridge.macro.open_code import OpenCode
+from sasbridge.records import mutable
 from sasbridge.syntax.macro_nodes import Code, Definition
 
 
@@ -23,7 +24,7 @@ class Loop(NamedTuple):
     step: int
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Frame:
     code: Code
     source: Source

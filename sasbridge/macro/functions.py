@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from sasbridge.diagnostics import Position, SasError
 from sasbridge.macro import arithmetic
 from sasbridge.macro.state import State
 from sasbridge.macro.symbols import variable_name
+from sasbridge.records import mutable
 from sasbridge.syntax.macro_lexical import NAME, mask, split_arguments, unmask
 
 _WORD_DELIMITERS = " !$%&()*+,-./;<^|"
@@ -27,7 +27,7 @@ class Result(Enum):
     MASKED_WITH_TRIGGERS = auto()
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Use:
     """One call of a function."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
 from sasbridge.diagnostics import Log, Position, SasError, Source
@@ -18,6 +17,7 @@ from sasbridge.macro.open_code import Echo, OpenCode
 from sasbridge.macro.sinks import Assembler, check_size
 from sasbridge.macro.state import State
 from sasbridge.macro.symbols import ScopeRule, Symbols, variable_name
+from sasbridge.records import mutable
 from sasbridge.syntax import macro_nodes as nodes
 from sasbridge.syntax.macro_lexical import unmask
 from sasbridge.syntax.macro_parser import MacroParser
@@ -28,7 +28,7 @@ _DATA_LINES = re.compile(r"(?:datalines|cards)4?\s*", re.I)
 _TOO_DEEP = "Macro calls and functions are nested too deeply."
 
 
-@dataclass
+@mutable
 class _Stream:
     """A submission, or the code that a step queued with CALL EXECUTE."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from sasbridge.diagnostics import Log, Position, did_you_mean
@@ -12,12 +12,13 @@ from sasbridge.macro.frames import Frame, Macro
 from sasbridge.macro.host import MacroHost
 from sasbridge.macro.open_code import Echo
 from sasbridge.macro.symbols import Symbols
+from sasbridge.records import mutable
 from sasbridge.syntax.macro_lexical import unmask
 
 _MOST_NAMES_COMPARED = 2_000
 
 
-@dataclass
+@mutable
 class State:
     host: MacroHost
     log: Log

@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import re
 import sys
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime
 from typing import Literal
 
 from sasbridge.diagnostics import SasError, UnsupportedError
 from sasbridge.macro.host import MacroHost
+from sasbridge.records import mutable
 from sasbridge.syntax.macro_lexical import NAME, unmask
 
 ScopeRule = Literal["GLOBAL", "LOCAL", "NEAREST"]
@@ -67,7 +68,7 @@ def variable_name(text: str) -> str:
     return name
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Scope:
     name: str
     values: dict[str, str] = field(default_factory=dict)

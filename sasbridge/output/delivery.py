@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 from sasbridge.data.dataset import Dataset, stack
 from sasbridge.diagnostics import Log, Position, did_you_mean
 from sasbridge.output.table import Field, Page, Table
+from sasbridge.records import mutable, record
 
 _BY_REFERENCE = re.compile(r"#BY(?:LINE|VA[LR](?:\d+|\(\s*\w+\s*\)))\.?", re.IGNORECASE)
 
 
-@dataclass
+@mutable
 class Capture:
     """A request that a table be stored, as made by ODS OUTPUT."""
 
@@ -25,7 +26,7 @@ class Capture:
     parts: list[Dataset] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@record
 class Selection:
     """The tables that ODS SELECT or ODS EXCLUDE named."""
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sasbridge.diagnostics import Log, Position, SasError, did_you_mean
+from sasbridge.records import mutable, record
 from sasbridge.syntax.options import Option, Options, read_options
 from sasbridge.syntax.support import Support, admit
 from sasbridge.syntax.text import Statement, Text
@@ -25,7 +26,7 @@ class OptionsAt(Enum):
     NOWHERE = auto()  # a slash is an ordinary character
 
 
-@dataclass(frozen=True)
+@record
 class StatementSpec:
     keyword: str
     read: Callable[[Text], Any] | None = None  # parses what stands before the options
@@ -42,7 +43,7 @@ def not_carried_out(keywords: str, support: Support, reason: str = "") -> tuple[
     return tuple(StatementSpec(word, support=support, reason=reason) for word in keywords.split())
 
 
-@dataclass(frozen=True)
+@record
 class Clause:
     """A statement of a procedure, parsed and checked."""
 
@@ -67,7 +68,7 @@ class Interaction(Protocol):
         """A RUN statement, or the end of the procedure, was reached."""
 
 
-@dataclass(frozen=True)
+@record
 class Procedure:
     name: str
     options: tuple[Option, ...]
@@ -86,7 +87,7 @@ class Procedure:
         return next(named, None)
 
 
-@dataclass
+@mutable
 class Step:
     """A procedure step as read so far. Reading it needs no data."""
 

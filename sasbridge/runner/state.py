@@ -11,6 +11,7 @@ from sasbridge.data.workspace import Workspace
 from sasbridge.diagnostics import Log, SasbridgeError
 from sasbridge.limits import Limits
 from sasbridge.output.delivery import Delivery
+from sasbridge.records import mutable
 from sasbridge.runner.deadline import Deadline
 
 AnyPath = str | os.PathLike[str]
@@ -62,7 +63,7 @@ def _folders(paths: Sequence[AnyPath]) -> list[Path]:
     return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(p) for p in paths]
 
 
-@dataclass
+@mutable
 class RunState:
     settings: Settings
     workspace: Workspace

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
+
+from sasbridge.records import mutable
 
 # Statements whose text is resolved first and read afterwards.
 DIRECTIVES = frozenset(
@@ -15,7 +16,7 @@ CLAUSES = frozenset("THEN ELSE TO BY WHILE UNTIL END MEND".split())
 KEYWORDS = DIRECTIVES | CLAUSES | {"MACRO", "IF", "DO", "LET", "INC"}
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Node:
     offset: int  # in the text that was compiled
 
@@ -24,22 +25,22 @@ Code: TypeAlias = Sequence[Node]
 Template: TypeAlias = Sequence[Node]  # code with no jumps, which is read for its value
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Constant(Node):
     text: str
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Gap(Node):
     """Blanks beside a macro statement. They part words, but never pad a macro's result."""
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Comment(Node):
     text: str
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class DataBlock(Node):
     """Data lines. They end the DATALINES statement in place of its semicolon."""
 
@@ -47,7 +48,7 @@ class DataBlock(Node):
     ignored: int | None  # the offset of any text that shares a line with the statement
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Substitution(Node):
     """What is replaced by text, which may itself hold references."""
 
@@ -55,17 +56,17 @@ class Substitution(Node):
     quoted: bool  # inside double quotes, where an apostrophe hides nothing
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Variable(Substitution):
     name: str
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Indirect(Substitution):
     """A reference with several ampersands, such as `&&x&i`."""
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Call(Substitution):
     """A macro or a macro function. Only its definition can say whether it takes `arguments`."""
 
@@ -75,31 +76,31 @@ class Call(Substitution):
     unclosed: bool = False  # a parenthesis follows, and nothing closes it
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Block(Node):
     """Macro statements inside a template."""
 
     code: Code
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Let(Node):
     name: Template
     value: Template
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Directive(Node):
     keyword: str
     text: Template
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Jump(Node):
     target: int = 0
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Branch(Node):
     """Goes on if the condition holds, and to `otherwise` if not."""
 
@@ -110,7 +111,7 @@ class Branch(Node):
     end: int = 0  # of the whole statement
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class LoopStart(Node):
     name: Template
     first: Template
@@ -119,12 +120,12 @@ class LoopStart(Node):
     end: int = 0
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class LoopEnd(Node):
     body: int
 
 
-@dataclass(slots=True)
+@mutable(slots=True)
 class Definition(Node):
     name: Template
     positional: Sequence[str]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import pytest
 
-from sasbridge.records import record
+from sasbridge.records import mutable, record
 
 
 def point_class(decorator):
@@ -47,3 +47,11 @@ def test_a_method_of_the_class_itself_is_kept():
             return self.text
 
     assert repr(Name("age")) == "age"
+
+
+def test_a_mutable_record_changes_and_equals_only_itself():
+    point = point_class(mutable(slots=True))
+    one = point(1)
+    one.x = 2
+    assert repr(one).endswith("Point(x=2, tags=())")
+    assert len({one, one, point(2)}) == 2

@@ -14,6 +14,7 @@ from sasbridge.data.formats.picture import Picture
 from sasbridge.data.formats.spec import Format
 from sasbridge.data.missing import missing_rank, missing_tag
 from sasbridge.diagnostics import SasError
+from sasbridge.records import record
 
 DEFAULT_FUZZ = 1e-12
 
@@ -97,7 +98,7 @@ class RangeTable:
         return None
 
 
-@dataclass(frozen=True)
+@record
 class UserFormat:
     """A format or an informat."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from sasbridge.datastep import terms as t
 from sasbridge.datastep.binding.calls import bind_routine
@@ -13,6 +12,7 @@ from sasbridge.datastep.binding.intrinsics import bind_substring
 from sasbridge.datastep.binding.scope import Scope
 from sasbridge.datastep.notes import at_line
 from sasbridge.diagnostics import Position, SasError, UnsupportedError
+from sasbridge.records import mutable
 from sasbridge.syntax import expressions as e
 from sasbridge.syntax.datastep import nodes as n
 
@@ -23,7 +23,7 @@ _INVALID_LOOP = (
 _ALWAYS = t.Constant(True, kind=t.CONDITION)
 
 
-@dataclass(eq=False)
+@mutable
 class _Enclosing:
     """A loop or a SELECT group around the statement that is being bound."""
 
@@ -31,7 +31,7 @@ class _Enclosing:
     left: bool = False
 
 
-@dataclass
+@mutable
 class _Range:
     begin: list[t.Action]
     test: t.Term

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from sasbridge.data.dataset import Value
@@ -16,13 +16,14 @@ from sasbridge.datastep import terms as t
 from sasbridge.datastep.notes import Notes
 from sasbridge.datastep.variables import Variable, Variables
 from sasbridge.diagnostics import Position, SasError
+from sasbridge.records import mutable
 from sasbridge.syntax import expressions as e
 
 _CONVERTED_WIDTH = 12
 _WIDEST_NUMBER = 32
 
 
-@dataclass
+@mutable
 class Scope:
     workspace: Workspace
     variables: Variables

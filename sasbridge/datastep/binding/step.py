@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from sasbridge.data.dataset import Value
 from sasbridge.data.workspace import Workspace
@@ -19,6 +18,7 @@ from sasbridge.datastep.notes import at_line
 from sasbridge.datastep.variables import Variable, Variables
 from sasbridge.diagnostics import Position, SasError, did_you_mean
 from sasbridge.limits import how_to_raise
+from sasbridge.records import mutable
 from sasbridge.syntax import expressions as e
 from sasbridge.syntax.datastep import nodes as n
 
@@ -29,7 +29,7 @@ class AbortError(SasError):
     """ABORT with an argument, which ends the whole program and not only the step."""
 
 
-@dataclass
+@mutable
 class BoundStep:
     scope: Scope
     actions: Sequence[t.Action]  # of one iteration

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from sasbridge.datastep.columns.collecting import Collector, Rows
 from sasbridge.datastep.columns.evaluator import ColumnEvaluator, Mask, both, is_column, value_at
 from sasbridge.datastep.sources import Source
 from sasbridge.datastep.variables import Variable
+from sasbridge.records import mutable
 
 _MOST_SPARSE_PASSES = 200
 
@@ -24,7 +24,7 @@ class NeedsRowsError(Exception):
     """This way through the step would not give what the row path gives."""
 
 
-@dataclass
+@mutable
 class Plan:
     step: BoundStep
     source: Source

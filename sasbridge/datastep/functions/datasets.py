@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 
@@ -11,12 +10,13 @@ from sasbridge.data.dataset import Column, Dataset, Value
 from sasbridge.datastep.functions.arguments import keyword, whole
 from sasbridge.datastep.functions.declaration import CallSite, Function, InvalidArgumentError
 from sasbridge.diagnostics import SasError, UnsupportedError
+from sasbridge.records import mutable
 
 _END_OF_FILE = -1.0
 _NOT_OPEN = 70021.0  # the code that SAS gives for an identifier that is not open
 
 
-@dataclass
+@mutable
 class _Open:
     name: str  # as in WORK.DANISH
     data: Dataset

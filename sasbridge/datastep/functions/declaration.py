@@ -11,12 +11,12 @@ and an optional argument that is left empty, as in `compress(x, , 'kd')`, as Non
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Literal, NamedTuple
 
 from sasbridge.data.workspace import Workspace
 from sasbridge.diagnostics import Position
-from sasbridge.records import record
+from sasbridge.records import mutable, record
 
 
 class InvalidArgumentError(Exception):
@@ -31,7 +31,7 @@ class InvalidArgumentError(Exception):
         self.result = result
 
 
-@dataclass
+@mutable
 class CallSite:
     """The first argument of a function that is declared with `needs_site`."""
 
