@@ -44,3 +44,7 @@ def missing_ranks(values: NDArray[np.float64]) -> NDArray[np.intp]:
     patterns, pattern_of = np.unique(values.view(np.uint64), return_inverse=True)
     ranks = [_RANK_OF_BITS.get(int(bits), _ORDINARY_RANK) for bits in patterns]
     return np.array(ranks, dtype=np.intp)[pattern_of]
+
+
+def has_special_missing(values: NDArray[np.float64]) -> bool:
+    return bool((missing_ranks(values[np.isnan(values)]) != _ORDINARY_RANK).any())

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 import sasbridge
 from sasbridge.datastep import running
-from sasbridge.datastep.columns import delimited
+from sasbridge.datastep.columns import blocks, delimited
 from sasbridge.datastep.columns import step as column_step
 
 
-def outcome(program, *, by_columns):
+def outcome(program, *, by_columns, rows_in_block=100):
     """The log and the data sets, and whether the last step took the column path."""
     taken = []
 
@@ -24,6 +24,7 @@ def outcome(program, *, by_columns):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(running, "run_columns", run_columns)
         patch.setattr(column_step, "FEWEST_ROWS", 1)
+        patch.setattr(blocks, "ROWS_IN_BLOCK", rows_in_block)
         patch.setattr(delimited, "SMALLEST_FILE", 0 if by_columns else 10**9)
         result = sasbridge.run(f"{program} data _null_; set out; put _all_; {EXACT} run;")
     return result.log, taken[-2:-1] == [True]
@@ -36,6 +37,8 @@ def assert_paths_agree(program, *, on_columns=True):
     log, taken = outcome(program, by_columns=True)
     assert log == outcome(program, by_columns=False)[0]
     assert on_columns is None or taken == on_columns, log
+    for size in (1, 3):
+        assert log == outcome(program, by_columns=True, rows_in_block=size)[0]
 
 
 NUMBERS = "0 1 2 -3 0.1 2.5 1e308 . .a ._".split()
@@ -115,6 +118,22 @@ def test_running_totals(random):
 def test_a_long_running_total():
     numbers = "data t; do g = 1, 2; do x = 0.1 to 4 by 0.1; output; end; end;"
     assert_paths_agree(f"{numbers} data out; set t; by g; if first.g then s = 0; s + x; run;")
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "if first.g then m = x; m = max(m, 1 / (x - 3)); if g ne 9",
+        "if g > 12 then delete; m = 1",
+        "if g < 12 then delete; m = 1; c = 'a'; do i = 1 to g; output; end",
+        "if g = 5 then m = .; if g = 9 then m = 0; m = m + x",
+        "if g = 5 then m = .a; if x = 2 then m = m + x",
+    ],
+)
+def test_many_blocks(body):
+    numbers = "data t; s = 'ab'; do g = 1 to 60; do x = 1 to 1 + mod(g, 3); output; end; end;"
+    step = f"data out; set t; by g; retain m 0; {body}; run;"
+    assert_paths_agree(numbers + step, on_columns=".a" not in body)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,14 +28,19 @@ class Collector:
 
     def add(self, rows: Rows, mask: Mask, values: list[Any]) -> None:
         """One OUTPUT, with the values of the `changing` variables."""
-        if not isinstance(mask, bool):
+        if not isinstance(mask, bool) and not mask.all():
             chosen = np.flatnonzero(mask)
             rows = chosen if rows is None else rows[chosen]
             values = [value[chosen] if is_column(value) else value for value in values]
         self._batches.append((rows, values))
 
+    @property
+    def is_one_for_one(self) -> bool:
+        """Whether each row was written once."""
+        return self._arrangement[0] is None
+
     def written(self) -> Written:
-        origins, places = self._arrangement()
+        origins, places = self._arrangement
         n_written = self._n_rows if origins is None else len(origins)
         columns = {}
         for number, variable in enumerate(self.changing):
@@ -46,6 +52,7 @@ class Collector:
                 columns[variable] = values if origins is None else values[origins]
         return [columns[variable] for variable in self._variables], n_written
 
+    @cached_property
     def _arrangement(self) -> tuple[Rows, list[Rows]]:
         """The row that each written one comes from, and where each batch goes."""
         batches = [rows for rows, _ in self._batches]

@@ -61,6 +61,7 @@ class ColumnEvaluator:
         self.n_rows = n_rows
         self.values = values
         self.row_numbers: NDArray[np.intp] | None = None  # for the notes, if not 0, 1, 2...
+        self.first_row = 0  # from which those are counted
         self._notes = notes
         self._left: dict[str, Mask] = {}
 
@@ -304,7 +305,7 @@ class ColumnEvaluator:
         columns = [a[rows].tolist() if is_column(a) else repeat(value_at(a, 0)) for a in arguments]
         notes, results = self._notes, []
         numbers = rows if self.row_numbers is None else self.row_numbers[rows]
-        for row, *values in zip(numbers.tolist(), *columns, strict=False):
+        for row, *values in zip((self.first_row + numbers).tolist(), *columns, strict=False):
             if notes:
                 notes.row = row
             results.append(function(*values))

@@ -1,8 +1,9 @@
-"""One pass of the column path through a step, over all rows or one row of each BY group."""
+"""One pass of the column path through a step, over a block or one row of each BY group."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,14 @@ class Plan:
     assigned: set[Variable]
     carried: list[Variable]  # whose values pass from one observation to the next
     columns: dict[Variable, NDArray[Any]]
+    n_rows: int
+    first_row: int = 0
+
+    def part(self, start: int, stop: int) -> Plan:
+        """The plan for some of the rows, with flags as numbers."""
+        columns = {variable: values[start:stop] for variable, values in self.columns.items()}
+        columns |= {flag: columns[flag].astype(np.float64) for flag in self.source.flags}
+        return replace(self, columns=columns, n_rows=stop - start, first_row=start)
 
 
 class Pass(ColumnEvaluator):
@@ -42,10 +51,11 @@ class Pass(ColumnEvaluator):
         collectors: Sequence[Collector],
         state: dict[Variable, Any] | None,
     ) -> None:
-        n_rows = plan.source.n_rows if rows is None else len(rows)
+        n_rows = plan.n_rows if rows is None else len(rows)
         values = {v: x[:n_rows] if is_column(x) else x for v, x in (state or {}).items()}
         super().__init__(n_rows, values, plan.step.scope.notes)
         self.row_numbers = rows
+        self.first_row = plan.first_row
         self._plan = plan
         self._collectors = collectors
         # In the first pass: the rows in which a variable still holds what the row above left.
@@ -68,7 +78,8 @@ class Pass(ColumnEvaluator):
         """For each row, what PUT _ALL_ would write."""
         variables, found = self._plan.step.scope.variables, {}
         for row in rows:
-            place = row if self.row_numbers is None else np.argmax(self.row_numbers == row)
+            own = row - self.first_row
+            place = own if self.row_numbers is None else np.argmax(self.row_numbers == own)
             values = [value_at(self.value_of(v), place) for v in variables.by_name.values()]
             count = self.values.get(variables.count, row + 1.0)
             found[row] = [*values, 1.0, value_at(count, place)]

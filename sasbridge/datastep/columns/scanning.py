@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sasbridge.data.missing import has_special_missing
 from sasbridge.datastep import terms as t
 from sasbridge.datastep.columns.evaluator import Mask
 from sasbridge.datastep.columns.passes import NeedsRowsError, Pass
@@ -40,11 +41,14 @@ class Scan(Pass):
         match action:
             case t.Accumulate(t.Load(total), addend) if self.is_stale(total, mask):
                 values = self.evaluate(addend, mask)
-                self._add_up(total, values, mask & ~np.isnan(values))
+                if np.isnan(self._add_up(total, values, mask & ~np.isnan(values))).any():
+                    raise NeedsRowsError  # the sum statement takes a missing total for zero
             case t.Assign(t.Load(total), t.Arithmetic("+", t.Load(old), addend, site)) if (
                 old is total and self.is_stale(total, mask)
             ):
-                self._add_up(total, self.evaluate(addend, mask), mask)
+                firsts = self._add_up(total, self.evaluate(addend, mask), mask)
+                if has_special_missing(firsts):
+                    raise NeedsRowsError  # it would be lost in the rows that add nothing
                 if site:
                     site.missing += int(np.count_nonzero(np.isnan(self.values[total]) & mask))
             case _:
@@ -59,7 +63,8 @@ class Scan(Pass):
         self.store(variable, values, True)
         self._final.add(variable)
 
-    def _add_up(self, total: Variable, addends: Any, mask: Any) -> None:
+    def _add_up(self, total: Variable, addends: Any, mask: Any) -> NDArray[np.float64]:
+        """Gives the values from which the runs began."""
         begins = np.broadcast_to(np.logical_not(self.stale[total]), self.n_rows).copy()
         begins[0] = True
         starts = np.flatnonzero(begins)
@@ -68,9 +73,10 @@ class Scan(Pass):
         sums = np.where(np.broadcast_to(mask, self.n_rows), addends, -0.0)
         sums[starts] += firsts
         _accumulate_runs(sums, starts)
-        if np.isnan(firsts).any() or np.isinf(sums).any():
+        if np.isinf(sums).any():
             raise NeedsRowsError
         self._settle(total, sums)
+        return firsts
 
 
 def _accumulate_runs(values: NDArray[np.float64], starts: NDArray[np.intp]) -> None:

@@ -9,6 +9,7 @@ so on. Either way each sum is made in the row path's order, and agrees to the la
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,13 @@ import numpy as np
 from sasbridge.data.dataset import Value
 from sasbridge.datastep import terms as t
 from sasbridge.datastep.binding.step import BoundStep
-from sasbridge.datastep.columns.collecting import Collector, Rows
+from sasbridge.datastep.columns.blocks import Block, Joiner, grouped_blocks, plain_blocks
+from sasbridge.datastep.columns.collecting import Collector
+from sasbridge.datastep.columns.evaluator import value_at
 from sasbridge.datastep.columns.passes import NeedsRowsError, Pass, Plan
 from sasbridge.datastep.columns.scanning import Scan
 from sasbridge.datastep.rows.buffer import Written
+from sasbridge.datastep.sources import Columns
 from sasbridge.datastep.variables import Variable
 from sasbridge.diagnostics import SasError
 
@@ -34,10 +38,10 @@ def run_columns(step: BoundStep) -> list[Written] | None:
     plan = _plan(step)
     if plan is None:
         return None
-    for passes in _ways_through(plan):
+    for blocks in _ways_through(plan):
         try:
             with np.errstate(all="ignore"):
-                return _run(plan, passes)
+                return _run(plan, blocks)
         except NeedsRowsError:
             pass
         except SasError as error:
@@ -65,10 +69,10 @@ def _plan(step: BoundStep) -> Plan | None:
     carried = [
         v for v in variables.by_name.values() if v.retained and v in assigned - {*from_source}
     ]
-    columns = {variable: source.whole_column(variable) for variable in from_source}
+    columns = {v: source.whole_column(v) for v in source.variables()} | source.flags
     if variables.count in used:
         columns[variables.count] = np.arange(1.0, source.n_rows + 1)
-    return Plan(step, source, body, assigned, carried, columns)
+    return Plan(step, source, body, assigned, carried, columns, source.n_rows)
 
 
 def _is_plain(action: t.Action) -> bool:
@@ -79,44 +83,50 @@ def _is_plain(action: t.Action) -> bool:
     return not (isinstance(action, t.Exit) and action.kind == "STOP")
 
 
-def _ways_through(plan: Plan) -> Iterator[Iterator[Rows]]:
-    """Each way gives the rows of one pass after another. The smallest BY groups are tried first."""
-    yield iter([None])
+def _ways_through(plan: Plan) -> Iterator[Iterator[Block]]:
+    """The smallest BY groups are tried first."""
+    yield plain_blocks(plan.n_rows)
     for starts in reversed(plan.source.schedule.starts if plan.carried else ()):
-        firsts = np.flatnonzero(starts)
-        sizes = np.diff(firsts, append=len(starts))
-        if sizes.max() * FEWEST_ROWS <= len(starts):
-            # The longest groups first, so that those still running are always the leading ones.
-            firsts = firsts[np.argsort(-sizes, kind="stable")]
-            running = len(sizes) - np.cumsum(np.bincount(sizes))[:-1]
-            yield (firsts[:count] + k for k, count in enumerate(running))
+        blocks = grouped_blocks(starts, FEWEST_ROWS)
+        if first := next(blocks, None):
+            yield chain([first], blocks)
 
 
-def _run(plan: Plan, passes: Iterator[Rows]) -> list[Written]:
-    step, n_rows = plan.step, plan.source.n_rows
-    notes, written = step.scope.notes, [variable for variable, _ in step.written]
-    unchanged = {v: values for v, values in plan.columns.items() if v not in plan.assigned}
-    collectors = [Collector(written, unchanged, n_rows) for _ in range(step.n_outputs)]
-    in_error = _collect(plan, passes, collectors)
+def _run(plan: Plan, blocks: Iterator[Block]) -> list[Written]:
+    step, notes = plan.step, plan.step.scope.notes
+    written = [variable for variable, _ in step.written]
+    inputs = list(map(_unchanged(plan).get, written))
+    joiners = [Joiner(inputs, plan.n_rows) for _ in range(step.n_outputs)]
+    in_error: dict[int, list[Value]] = {}
+    above: dict[Variable, Value] = {}
+    for block in blocks:
+        part = plan.part(block.start, block.stop)
+        collectors = [Collector(written, _unchanged(part), part.n_rows) for _ in joiners]
+        state: dict[Variable, Any] | None = None
+        for rows in block.passes:
+            machine = (Scan if rows is None else Pass)(part, rows, collectors, state)
+            machine.values |= above
+            machine.run(plan.actions)
+            state = machine.state()
+            if rows is None:
+                above = {variable: value_at(values, -1) for variable, values in state.items()}
+            untold = [row for row, _ in notes.postponed() if row not in in_error]
+            in_error |= machine.values_in(untold)
+        for joiner, collector in zip(joiners, collectors, strict=True):
+            joiner.add(block, collector.written(), one_for_one=collector.is_one_for_one)
+    _tell_errors(plan, in_error)
+    return [joiner.written() for joiner in joiners]
+
+
+def _unchanged(plan: Plan) -> Columns:
+    return {v: values for v, values in plan.columns.items() if v not in plan.assigned}
+
+
+def _tell_errors(plan: Plan, in_error: dict[int, list[Value]]) -> None:
+    notes = plan.step.scope.notes
     for row, messages in notes.postponed():
         for message in messages:
             notes.log.note(message)
         plan.source.skip_to(row + 1)
-        step.report_error(in_error[row])
-    plan.source.skip_to(n_rows)
-    return [collector.written() for collector in collectors]
-
-
-def _collect(
-    plan: Plan, passes: Iterator[Rows], collectors: list[Collector]
-) -> dict[int, list[Value]]:
-    """Gives the values of the rows in error. The working columns are freed on return."""
-    notes = plan.step.scope.notes
-    state: dict[Variable, Any] | None = None
-    in_error: dict[int, list[Value]] = {}
-    for rows in passes:
-        machine = (Scan if rows is None else Pass)(plan, rows, collectors, state)
-        machine.run(plan.actions)
-        state = machine.state()
-        in_error |= machine.values_in([row for row, _ in notes.postponed() if row not in in_error])
-    return in_error
+        plan.step.report_error(in_error[row])
+    plan.source.skip_to(plan.n_rows)
