@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, TextIO
 from sasbridge.datastep.access import open_dataset
 from sasbridge.diagnostics import Level, Log, LogEntry, SasbridgeError
 from sasbridge.result import RunResult
-from sasbridge.runner.observer import Observer
 from sasbridge.runner.program import Program, read_program, text_program
 from sasbridge.runner.runner import Runner
 from sasbridge.runner.state import AnyPath, Settings
@@ -175,11 +174,6 @@ class Session:
     def _show(self, entry: LogEntry) -> None:
         if self._messages and entry.level not in (Level.TRACE, Level.NOTE):
             print(entry, file=self._messages)
-
-
-def observe(session: Session, observer: Observer) -> None:
-    """For the command line. As a method, it would be public."""
-    session._runner.observer = observer
 
 
 def _joined(libref: str, table: str) -> str:

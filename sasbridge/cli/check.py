@@ -6,7 +6,9 @@ import argparse
 from pathlib import Path
 
 from sasbridge.cli.options import add_output_options, check_destination, output_format, write_result
+from sasbridge.cli.progress import LAYING_OUT
 from sasbridge.cli.settings import add_session_options, session_settings
+from sasbridge.diagnostics import activity
 from sasbridge.runner.state import Settings
 from sasbridge.survey.report import check_with
 
@@ -20,7 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     check_destination(arguments.output, arguments.paths)
+    activity.report("Starting")
     settings = Settings.of(**session_settings(arguments))
     report = check_with(arguments.paths, settings, arguments.autoexec)
+    activity.report(LAYING_OUT)
     write_result(report.render(output_format(arguments)), arguments.output)
     return report.status

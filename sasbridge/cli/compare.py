@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 from sasbridge.cli.options import add_output_options, check_destination, output_format, write_result
+from sasbridge.cli.progress import LAYING_OUT
 from sasbridge.cli.settings import add_session_options, session_settings
+from sasbridge.diagnostics import activity
 from sasbridge.verify import compare_listing
 
 
@@ -22,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     check_destination(arguments.output, [arguments.program, arguments.listing])
+    activity.report("Starting")
     report = compare_listing(
         arguments.program,
         arguments.listing,
@@ -32,5 +35,6 @@ def execute(arguments: argparse.Namespace) -> int:
     for message in report.messages:
         print(message, file=sys.stderr)
     check_destination(arguments.output, report.inputs)
+    activity.report(LAYING_OUT)
     write_result(report.render(output_format(arguments)), arguments.output)
     return report.status

@@ -7,10 +7,10 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 
 from sasbridge.cli.options import add_output_options, check_destination
-from sasbridge.cli.reading import add_reading_flags, reading_options
+from sasbridge.cli.reading import add_reading_flags, reading_options, report_reading
 from sasbridge.cli.square import add_table_arguments, table_request
 from sasbridge.cli.wpm import add_cell_arguments, cells_of
-from sasbridge.diagnostics import SasbridgeError
+from sasbridge.diagnostics import SasbridgeError, activity
 from sasbridge.emit.glm.families import FAMILIES
 from sasbridge.emit.macros import macros_program
 from sasbridge.emit.program import Program
@@ -57,6 +57,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     program: Program = arguments.build(arguments)
     notes = list(program.notes)
+    activity.report("Writing the program")
     if arguments.output is None:
         _print(program.text(arguments.templates))
     elif data_path := program.save(arguments.output, arguments.templates)[1]:
@@ -69,6 +70,7 @@ def execute(arguments: Namespace) -> int:
 
 def _print(text: str) -> None:
     """In UTF-8 whatever the terminal's encoding, because the program's lengths count its bytes."""
+    activity.report("")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")
     sys.stdout.write(text)
@@ -124,6 +126,7 @@ def _glm(arguments: Namespace) -> Program:
     from sasbridge.emit.glm.formula import Request, formula_program
 
     check_destination(arguments.output, [arguments.data])
+    report_reading(arguments.data)
     request = Request(
         arguments.data,
         arguments.formula,

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from sasbridge.cli.progress import Progress
 from sasbridge.diagnostics import SasbridgeError, as_internal_error
 from sasbridge.version import __version__
 
@@ -42,7 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
-        status: int = arguments.execute(arguments)
+        with Progress():
+            status: int = arguments.execute(arguments)
         sys.stdout.flush()
         return status
     except BrokenPipeError:

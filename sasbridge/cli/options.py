@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from sasbridge.data.files import replacing
-from sasbridge.diagnostics import SasbridgeError
+from sasbridge.diagnostics import SasbridgeError, activity
 from sasbridge.output.render import FORMAT_OF_SUFFIX, FORMATS
 
 
@@ -36,6 +36,7 @@ def check_destination(path: Path | None, inputs: Iterable[Path | str]) -> None:
 
 
 def write_result(text: str, path: Path | None) -> None:
+    activity.report("")  # the result may go to the terminal that shows the progress
     if path is None:
         sys.stdout.write(text)
     elif path.exists() and not path.is_file():  # a device or a pipe cannot be replaced

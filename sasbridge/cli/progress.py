@@ -10,13 +10,17 @@ from collections.abc import Callable
 from contextlib import ExitStack, redirect_stderr
 from typing import Self, TextIO
 
+from sasbridge.diagnostics import activity
+
+LAYING_OUT = "Laying out the results"
+
 _QUIET_SECONDS = 2.0
 _SECONDS_BETWEEN_DRAWINGS = 0.2
 _SHORT_SWITCH_INTERVAL = 1e-5
 
 
 class Progress:
-    """Inside `with`, shows the text of the latest `show`, from `delay` seconds after the first.
+    """Inside `with`, shows the activity last reported, from `delay` seconds after the first.
 
     What is written to `sys.stderr` meanwhile appears above the line, which is wiped at the end.
     Unless standard error is a terminal, this does nothing at all.
@@ -31,14 +35,17 @@ class Progress:
         self._lock = threading.Lock()  # held by whoever writes to the terminal
         self._undo = ExitStack()
 
-    def show(self, text: str) -> None:
+    def _show(self, text: str) -> None:
         self._text = text
-        if self._painter.ident is None and self._terminal.isatty():
+        if not text:
+            self._write_in_its_place("")
+        elif self._painter.ident is None:
             self._painter.start()
 
     def __enter__(self) -> Self:
         if self._terminal.isatty():
             self._undo.callback(self._end)
+            self._undo.enter_context(activity.reported_to(self._show))
             lines = self._undo.enter_context(_WholeLines(self._write_in_its_place))
             self._undo.enter_context(redirect_stderr(lines))
         return self
@@ -56,7 +63,8 @@ class Progress:
             with self._lock:
                 if self._ended.is_set():
                     return
-                self._line.draw(f"{minutes}:{seconds:02} {self._text}")
+                if self._text:
+                    self._line.draw(f"{minutes}:{seconds:02} {self._text}")
             self._ended.wait(_SECONDS_BETWEEN_DRAWINGS)
 
     def _end(self) -> None:

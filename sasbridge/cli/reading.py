@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 from sasbridge.data.delimited import ReadOptions
+from sasbridge.diagnostics import activity
 
 
 def add_reading_flags(parser: ArgumentParser) -> None:
@@ -19,3 +21,8 @@ def add_reading_flags(parser: ArgumentParser) -> None:
 
 def reading_options(arguments: Namespace) -> ReadOptions:
     return ReadOptions(arguments.delimiter, arguments.decimal, arguments.encoding, arguments.sheet)
+
+
+def report_reading(source: str) -> None:
+    if source != "-" or not sys.stdin.isatty():  # or else someone is typing it
+        activity.report(f"Reading {source}")

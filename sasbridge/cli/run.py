@@ -7,14 +7,12 @@ import sys
 from pathlib import Path
 
 from sasbridge.cli.options import add_output_options, check_destination, output_format, write_result
-from sasbridge.cli.progress import Progress
+from sasbridge.cli.progress import LAYING_OUT
 from sasbridge.cli.settings import add_session_options, session_settings
 from sasbridge.data.protection import keep_sas_file
-from sasbridge.diagnostics import SasbridgeError
+from sasbridge.diagnostics import SasbridgeError, activity
 from sasbridge.result import RunResult
-from sasbridge.runner.observer import Observer
-from sasbridge.session import InterruptedRun, Session, observe
-from sasbridge.syntax.text import Statement
+from sasbridge.session import InterruptedRun, Session
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,31 +45,15 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> RunResult:
-    with Progress() as progress:
-        progress.show("Starting")
-        session = Session(
-            **session_settings(arguments), autoexec=arguments.autoexec, messages=sys.stderr
-        )
-        observe(session, _StepCounter(progress))
-        return session.run(arguments.program)
-
-
-class _StepCounter(Observer):
-    def __init__(self, progress: Progress) -> None:
-        self._progress = progress
-        self._count = 0
-
-    def step_opening(self, first: Statement) -> None:
-        self._count += 1
-        words = " ".join(first.text.value.split(maxsplit=2)[:2])
-        where = first.position
-        self._progress.show(f"Step {self._count}: {words} ({where.source.name}:{where.line})")
+    activity.report("Starting")
+    session = Session(
+        **session_settings(arguments), autoexec=arguments.autoexec, messages=sys.stderr
+    )
+    return session.run(arguments.program)
 
 
 def _write(result: RunResult, arguments: argparse.Namespace) -> None:
     if arguments.log:
         write_result(result.log, arguments.log)
-    with Progress() as progress:
-        progress.show("Laying out the results")
-        text = result.render(output_format(arguments))
-    write_result(text, arguments.output)
+    activity.report(LAYING_OUT)
+    write_result(result.render(output_format(arguments)), arguments.output)

@@ -8,9 +8,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
 from sasbridge.cli.options import add_output_options, check_destination, output_format, write_result
-from sasbridge.cli.progress import Progress
-from sasbridge.cli.reading import add_reading_flags, reading_options
-from sasbridge.diagnostics import SasbridgeError
+from sasbridge.cli.progress import LAYING_OUT
+from sasbridge.cli.reading import add_reading_flags, reading_options, report_reading
+from sasbridge.diagnostics import SasbridgeError, activity
 from sasbridge.square.analysis import render_report
 from sasbridge.square.catalogue import CATALOGUE
 from sasbridge.square.comparison import Request, compare
@@ -77,6 +77,7 @@ def table_request(arguments: Namespace, alpha: float = 0.05) -> Request:
     """What `add_table_arguments` read, once the output file is known to be none of the inputs."""
     factors, covariates = _named_files(arguments.factor), _named_files(arguments.covariate)
     check_destination(arguments.output, [arguments.table, *factors.values(), *covariates.values()])
+    report_reading(arguments.table)
     order = next(csv.reader([arguments.order], skipinitialspace=True)) if arguments.order else None
     return Request(
         arguments.table,
@@ -100,12 +101,9 @@ def table_request(arguments: Namespace, alpha: float = 0.05) -> Request:
 
 def execute(arguments: Namespace) -> int:
     request = table_request(arguments, arguments.alpha)
-    with Progress() as progress:
-        if arguments.table != "-":  # someone may be typing it
-            progress.show("Reading the table")
-        comparison = compare(request, progress.show)
-        progress.show("Laying out the results")
-        text = render_report(comparison, output_format(arguments), arguments.details)
+    comparison = compare(request)
+    activity.report(LAYING_OUT)
+    text = render_report(comparison, output_format(arguments), arguments.details)
     for note in comparison.table.notes:
         print(f"NOTE: {note}", file=sys.stderr)
     for warning in comparison.warnings:

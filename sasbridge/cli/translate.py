@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sasbridge.cli.options import add_output_options, check_destination, write_result
 from sasbridge.cli.settings import add_session_options, session_settings
+from sasbridge.diagnostics import activity
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from sasbridge.emit.python import translate  # it loads pandas, which --help does not need
 
     check_destination(arguments.output, [arguments.program])
+    activity.report("Starting")
     result = translate(
         arguments.program,
         templates=arguments.templates,

@@ -7,7 +7,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from sasbridge.cli.options import add_output_options, check_destination, output_format, write_result
-from sasbridge.cli.reading import add_reading_flags, reading_options
+from sasbridge.cli.progress import LAYING_OUT
+from sasbridge.cli.reading import add_reading_flags, reading_options, report_reading
+from sasbridge.diagnostics import activity
 from sasbridge.verify import verify_claims
 
 
@@ -30,7 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     check_destination(arguments.output, [arguments.claims])
+    report_reading(str(arguments.claims))
     report = verify_claims(arguments.claims, **asdict(reading_options(arguments)))
     check_destination(arguments.output, report.inputs)
+    activity.report(LAYING_OUT)
     write_result(report.render(output_format(arguments)), arguments.output)
     return report.status

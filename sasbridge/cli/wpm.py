@@ -6,7 +6,9 @@ import argparse
 import sys
 
 from sasbridge.cli.options import add_output_options, check_destination, output_format, write_result
-from sasbridge.cli.reading import add_reading_flags, reading_options
+from sasbridge.cli.progress import LAYING_OUT
+from sasbridge.cli.reading import add_reading_flags, reading_options, report_reading
+from sasbridge.diagnostics import activity
 from sasbridge.output.json import dump_json
 from sasbridge.output.render import render
 from sasbridge.wpm.analysis import analyse_cells
@@ -55,6 +57,7 @@ def add_cell_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def cells_of(arguments: argparse.Namespace) -> Cells:
+    report_reading(arguments.cells)
     return read_cells(
         arguments.cells,
         count=arguments.count,
@@ -67,10 +70,12 @@ def cells_of(arguments: argparse.Namespace) -> Cells:
 def execute(arguments: argparse.Namespace) -> int:
     check_destination(arguments.output, [arguments.cells, *arguments.contrasts])
     cells, options = cells_of(arguments), reading_options(arguments)
+    activity.report("Analysing the cells")
     results = analyse_cells(cells, arguments.add, arguments.contrasts, arguments.model, options)
     for level, messages in (("NOTE", results.cells.notes), ("WARNING", results.warnings)):
         for message in messages:
             print(f"{level}: {message}", file=sys.stderr)
+    activity.report(LAYING_OUT)
     if (chosen := output_format(arguments)) == "json":
         text = dump_json(document(results))
     else:

@@ -8,7 +8,14 @@ from pathlib import Path
 from sasbridge.data.files import Files
 from sasbridge.data.libraries import Libraries
 from sasbridge.data.workspace import Workspace
-from sasbridge.diagnostics import Log, SasbridgeError, SasError, as_internal_error, did_you_mean
+from sasbridge.diagnostics import (
+    Log,
+    SasbridgeError,
+    SasError,
+    activity,
+    as_internal_error,
+    did_you_mean,
+)
 from sasbridge.macro import MacroProcessor, ProgramAbortedError, StepBoundary
 from sasbridge.output.delivery import Delivery
 from sasbridge.runner.deadline import TimeLimitError
@@ -50,6 +57,7 @@ class Runner:
         )
         self.state = host.state = RunState(settings, workspace, delivery)
         self.observer = Observer()
+        self._n_steps = 0
         self._step: OpenStep | None = None
         self._closing: OpenStep | None = None  # the step that is running
         for libref, folder in settings.libraries.items():
@@ -144,7 +152,7 @@ class Runner:
     def _at_boundary(self, keyword: str, statement: Statement) -> None:
         if keyword in ("DATA", "PROC", "PROCEDURE"):
             self._end_step()
-            self.observer.step_opening(statement)
+            self._announce(statement)
             kind = OpenDataStep if keyword == "DATA" else OpenProcedure
             self._step = kind(statement, self.state)
             return
@@ -153,6 +161,12 @@ class Runner:
             self._at_run(statement)
         else:
             self._end_step()
+
+    def _announce(self, first: Statement) -> None:
+        self._n_steps += 1
+        words, where = " ".join(first.text.value.split(maxsplit=2)[:2]), first.position
+        activity.report(f"Step {self._n_steps}: {words} ({where.source.name}:{where.line})")
+        self.observer.step_opening(first)
 
     def _at_run(self, statement: Statement) -> None:
         argument = statement.rest.value.strip().upper()

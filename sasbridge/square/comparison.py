@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import field
 from functools import cached_property
 
 from sasbridge.data.delimited import ReadOptions
-from sasbridge.diagnostics import SasbridgeError
+from sasbridge.diagnostics import SasbridgeError, activity
 from sasbridge.records import record
 from sasbridge.square.catalogue import CATALOGUE, GROUPS, Model
 from sasbridge.square.fitting import fit_model
@@ -17,8 +17,6 @@ from sasbridge.square.reading import Shape, read_table, read_user_terms
 from sasbridge.square.result import Fit, NotApplicableError
 from sasbridge.square.table import SquareTable
 from sasbridge.square.terms import Term
-
-Tell = Callable[[str], None]
 
 _TIE = 1e-7
 _BASELINES_OF_USER_TERMS = ("S", "QS", "I")
@@ -63,8 +61,7 @@ class Comparison:
         return [f"The fit of {name} did not converge; do not rely on it." for name in failed]
 
 
-def compare(request: Request, tell: Tell | None = None) -> Comparison:
-    """`tell` hears of each model as its fit begins."""
+def compare(request: Request) -> Comparison:
     if not 0 < request.alpha < 1:
         raise SasbridgeError(f"alpha must lie between 0 and 1, but is {request.alpha:g}.")
     table = read_table(request.table, request.shape, request.options)
@@ -74,30 +71,25 @@ def compare(request: Request, tell: Tell | None = None) -> Comparison:
         table = table.with_scores(request.scores)
     own = read_user_terms(table, request.factors, request.covariates, request.options)
     if request.models is None:
-        return Comparison(table, *_all_that_apply(table, own, tell), False, request.alpha)
+        return Comparison(table, *_all_that_apply(table, own), False, request.alpha)
     models = parse_models(request.models, own)
     for term in own:
         if not any(term in model.terms for model in models):
             hint = f"Name a model such as I+{term.name}."
             raise SasbridgeError(f"No model uses the term {term.name}.", hint=hint)
-    fits = [fit_model(model, table) for model in _announced(models, tell)]
+    fits = [fit_model(model, table) for model in _announced(models)]
     return Comparison(table, fits, {}, True, request.alpha)
 
 
-def _announced(models: Sequence[Model], tell: Tell | None) -> Iterator[Model]:
-    for number, model in enumerate(models, 1):
-        if tell:
-            tell(f"Model {number} of {len(models)}: {model.id}")
-        yield model
+def _announced(models: Sequence[Model]) -> Iterator[Model]:
+    return activity.counted("Model", models, lambda model: model.id)
 
 
-def _all_that_apply(
-    table: SquareTable, own: Sequence[Term], tell: Tell | None
-) -> tuple[list[Fit], dict[str, str]]:
+def _all_that_apply(table: SquareTable, own: Sequence[Term]) -> tuple[list[Fit], dict[str, str]]:
     models = list(CATALOGUE.values())
     models += [parse_model(f"{b}+{t.name}", own) for t in own for b in _BASELINES_OF_USER_TERMS]
     fits, left_out = [], {}
-    for model in _announced(sorted(models, key=lambda model: GROUPS.index(model.group)), tell):
+    for model in _announced(sorted(models, key=lambda model: GROUPS.index(model.group))):
         try:
             fits.append(_informative_fit(model, table))
         except NotApplicableError as error:

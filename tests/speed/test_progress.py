@@ -8,7 +8,9 @@ import pytest
 
 from sasbridge import datasets
 from sasbridge.cli import main
+from sasbridge.cli.options import write_result
 from sasbridge.cli.progress import Progress
+from sasbridge.diagnostics import activity
 
 WIPE_LINE = "\r\x1b[2K"
 
@@ -42,11 +44,11 @@ def terminal(monkeypatch):
 def test_long_work_is_named_and_messages_pass_unchanged(terminal, monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
     message = "WARNING: [bold]x[/bold] :smile: " + "long " * 40 + "\tend"
-    with Progress(delay=0) as progress:
-        progress.show("Step 1: [red]\x1b[2J")
+    with Progress(delay=0):
+        activity.report("Step 1: [red]\x1b[2J")
         terminal.wait_for("Step 1: [red] [2J")
         print(message, file=sys.stderr)
-        progress.show("Step 2")
+        activity.report("Step 2")
         terminal.wait_for("Step 2")
     assert f"{WIPE_LINE}{message}\n" in terminal.getvalue()
     assert terminal.getvalue().endswith(WIPE_LINE)
@@ -55,8 +57,8 @@ def test_long_work_is_named_and_messages_pass_unchanged(terminal, monkeypatch):
 
 def test_an_interruption_wipes_the_line(terminal, monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
-    with pytest.raises(KeyboardInterrupt), Progress(delay=0) as progress:
-        progress.show("Step 1")
+    with pytest.raises(KeyboardInterrupt), Progress(delay=0):
+        activity.report("Step 1")
         terminal.wait_for("Step 1")
         raise KeyboardInterrupt
     assert terminal.getvalue().endswith(WIPE_LINE)
@@ -64,34 +66,54 @@ def test_an_interruption_wipes_the_line(terminal, monkeypatch):
 
 def test_short_work_leaves_only_its_messages(terminal, monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
-    with Progress(delay=3600) as progress:
-        progress.show("Step 1")
+    with Progress(delay=3600):
+        activity.report("Step 1")
         print("one\ntwo", end="", file=sys.stderr)
     assert terminal.getvalue() == "one\ntwo\n"
 
 
 def test_without_a_terminal_nothing_is_started(capsys):
     threads, stderr = threading.active_count(), sys.stderr
-    with Progress(delay=3600) as progress:
-        progress.show("Step 1")
+    with Progress(delay=3600):
+        activity.report("Step 1")
         assert (threading.active_count(), sys.stderr) == (threads, stderr)
     assert capsys.readouterr().err == ""
 
 
 @pytest.fixture
-def shown(monkeypatch):
+def shown():
     texts = []
-    monkeypatch.setattr(Progress, "show", lambda self, text: texts.append(text))
-    return texts
+    with activity.reported_to(texts.append):
+        yield texts
 
 
-def test_run_names_each_step(shown, tmp_path, monkeypatch):
+@pytest.mark.parametrize("command", ["run", "check", "translate"])
+def test_each_step_is_named(command, shown, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "p.sas").write_text("data a; x = 1; run;\nproc print data=a; run;")
-    assert main(["run", "p.sas"]) == 0
+    assert main([command, "p.sas"]) == 0
     assert shown[1:3] == ["Step 1: data a (p.sas:1)", "Step 2: proc print (p.sas:2)"]
 
 
-def test_square_names_each_model(shown):
-    assert main(["square", str(datasets.path("danish")), "--models", "S,QS"]) == 0
+@pytest.mark.parametrize("command", [["square"], ["emit", "square"]])
+def test_each_model_is_named(command, shown):
+    assert main([*command, str(datasets.path("danish")), "--models", "S,QS"]) == 0
     assert shown[1:3] == ["Model 1 of 2: S", "Model 2 of 2: QS"]
+    assert shown[-1] == ""
+
+
+def test_each_claim_is_counted(shown, tmp_path):
+    claim = f"[[claim]]\ntable = '{datasets.path('danish')}'\nmodel = 'QS'\ndf = 6\n"
+    (tmp_path / "claims.toml").write_text(claim * 2)
+    assert main(["verify", str(tmp_path / "claims.toml")]) == 0
+    assert {"Claim 1 of 2", "Claim 2 of 2"} <= set(shown)
+
+
+def test_the_line_is_wiped_before_the_result_is_printed(terminal, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", terminal)
+    monkeypatch.setattr(sys, "stdout", terminal)
+    with Progress(delay=0):
+        activity.report("Step 1")
+        terminal.wait_for("Step 1")
+        write_result("result\n", None)
+    assert terminal.getvalue().endswith(f"{WIPE_LINE}result\n")

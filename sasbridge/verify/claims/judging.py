@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
+from sasbridge.diagnostics import activity
 from sasbridge.verify.claims.findings import Finding, Verdict
 from sasbridge.verify.claims.mistyped import blame_one_input
 from sasbridge.verify.claims.rounding import allow_for_rounding
@@ -16,13 +17,13 @@ _ENOUGH_DIGITS = 3
 
 def judge(claims: Sequence[Claim]) -> tuple[list[Finding], list[str]]:
     """The findings, and notes on what could not be tried."""
-    by_claim = [_judge_alone(claim) for claim in claims]
+    by_claim = [_judge_alone(claim) for claim in activity.counted("Claim", claims)]
     by_table: dict[Inputs, list[Finding]] = defaultdict(list)
     for claim, findings in zip(claims, by_claim, strict=True):
         if claim.subject.inputs:
             by_table[claim.subject.inputs] += findings
     notes = []
-    for inputs, findings in by_table.items():
+    for inputs, findings in activity.counted("Seeking causes in table", list(by_table.items())):
         notes += blame_one_input(inputs, findings)
         allow_for_rounding(inputs, findings)
     for claim, findings in zip(claims, by_claim, strict=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from sasbridge.diagnostics import SasbridgeError, did_you_mean
+from sasbridge.diagnostics import SasbridgeError, activity, did_you_mean
 from sasbridge.verify.claims import program_claims, square_claims, wpm_claims
 from sasbridge.verify.claims.entries import Entry, Item
 from sasbridge.verify.claims.locating import Shelf
@@ -34,7 +34,9 @@ def read_claims(entries: Sequence[Entry], shelf: Shelf) -> list[Claim]:
     kinds = [_kind(entry) for entry in entries]
     return [
         _claim(number, entry, kind, shelf)
-        for number, (entry, kind) in enumerate(zip(entries, kinds, strict=True), 1)
+        for number, (entry, kind) in enumerate(
+            zip(activity.counted("Claim", entries), kinds, strict=True), 1
+        )
     ]
 
 
