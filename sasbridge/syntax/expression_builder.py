@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any, Literal, NamedTuple
 
-from lark import Token
-
 from sasbridge.diagnostics import Position, SasError
 from sasbridge.syntax import expressions as e
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Name, split_string, string_value
 
 _SPELLINGS: dict[e.Relation, str] = {
@@ -105,7 +104,7 @@ class ExpressionBuilder(LiteralBuilder):
 
     def prefixed(self, children: list[Any]) -> e.Expression:
         token, operand = children
-        operator: Literal["+", "-", "NOT"] = "NOT" if token.type == "NOT" else token.value
+        operator: Literal["+", "-", "NOT"] = "NOT" if token.type == "NOT" else token[0]
         return e.Prefix(operator, operand, self.at(token))
 
     def sum(self, children: list[Any]) -> Any:

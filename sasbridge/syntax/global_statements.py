@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Any, cast
 
-from lark import Token
-
 from sasbridge.diagnostics import UnsupportedError
 from sasbridge.records import record
 from sasbridge.syntax.datasets import DatasetReference, dataset_reference
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Group, Name, split_string
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.text import Text

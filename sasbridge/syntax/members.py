@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import cast
 
-from lark import Token
-
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Name, NamePrefix, NumberedRange
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.text import Text

@@ -6,11 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, cast
 
-from lark import Token
-
 from sasbridge.diagnostics import SasError
 from sasbridge.syntax.datastep.program import read_expression, read_expressions
 from sasbridge.syntax.expressions import Call, Expression
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Name, NumberedRange
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.text import Text

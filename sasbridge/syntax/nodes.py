@@ -6,10 +6,9 @@ import re
 from dataclasses import field
 from typing import Any, Literal
 
-from lark import Token
-
 from sasbridge.diagnostics import Position, SasError, UnsupportedError
 from sasbridge.records import record
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.parser import Builder
 from sasbridge.syntax.text import Text
 

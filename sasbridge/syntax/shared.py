@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any, cast
 
-from lark import Token
-
 from sasbridge.diagnostics import SasError
 from sasbridge.records import record
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import (
     CommonBuilder,
     Group,
@@ -138,7 +137,7 @@ class _SharedBuilder(CommonBuilder):
 
     def _extent(self, child: Token | Group) -> tuple[int, int]:
         if isinstance(child, Token):
-            return child.start_pos or 0, child.end_pos or 0
+            return child.start_pos, child.end_pos or 0
         start = child.outside.shift - self.text.shift
         return start, start + len(child.outside.value)
 

@@ -6,12 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, cast
 
-from lark import Token
-
 from sasbridge.diagnostics import SasError, UnsupportedError
 from sasbridge.syntax import sql_nodes as n
 from sasbridge.syntax.datasets import DatasetReference, dataset_reference
 from sasbridge.syntax.expressions import IntegerRange
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import Name, RawDataset
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.sql_queries import QueryBuilder, merged

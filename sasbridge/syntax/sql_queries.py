@@ -6,13 +6,12 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, Literal
 
-from lark import Token
-
 from sasbridge.diagnostics import SasError, UnsupportedError
 from sasbridge.syntax import sql_nodes as n
 from sasbridge.syntax.datasets import dataset_reference
 from sasbridge.syntax.expression_builder import LiteralBuilder
 from sasbridge.syntax.expressions import FormatArgument, IntegerRange
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import Name
 
 PASS_THROUGH_HINT = "sasbridge connects to no database. Export the tables, and read the files."
@@ -102,7 +101,7 @@ class ExpressionBuilder(LiteralBuilder):
 
     def prefixed(self, children: list[Any]) -> n.Operation:
         token, operand = children
-        operator: Literal["+", "-", "NOT"] = "NOT" if token.type == "NOT" else token.value
+        operator: Literal["+", "-", "NOT"] = "NOT" if token.type == "NOT" else token[0]
         return n.Operation(operator, (operand,), self.at(token))
 
     def sum(self, children: list[Any]) -> n.Chain:

@@ -40,8 +40,9 @@ def test_a_small_run_loads_no_heavy_library():
         "import sys; from sasbridge.cli import main; main(['run', sys.argv[1]]);"
         "print(*sys.modules, file=sys.stderr)"
     )
-    done = subprocess.run([sys.executable, "-c", code, DANISH], capture_output=True, text=True)
-    heavy = {"jinja2", "matplotlib", "pandas", "pyarrow", "rich", "scipy", "statsmodels"}
+    for _ in range(2):  # the first run may have to fill the parsers' cache
+        done = subprocess.run([sys.executable, "-c", code, DANISH], capture_output=True, text=True)
+    heavy = {"jinja2", "lark", "matplotlib", "pandas", "pyarrow", "rich", "scipy", "statsmodels"}
     assert "654.2073" in done.stdout  # Lawal and Sundheim, Table 2
     assert "numpy" in done.stderr.split()
     assert not heavy & set(done.stderr.split())

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, cast
 
-from lark import Token
-
 from sasbridge.diagnostics import Position
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Group, Name
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.text import Text

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
-from lark import Token
-
 from sasbridge.diagnostics import SasError
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Name
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.text import Text

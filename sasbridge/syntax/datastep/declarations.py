@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, cast
 
-from lark import Token
-
 from sasbridge.diagnostics import SasError
 from sasbridge.syntax.datastep import nodes as n
 from sasbridge.syntax.expression_builder import LiteralBuilder
 from sasbridge.syntax.expressions import Constant, Number
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import Name, VariableItem, VariableList
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.shared import FormatAssignment

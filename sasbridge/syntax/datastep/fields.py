@@ -7,14 +7,13 @@ from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
-from lark import Token
-
 from sasbridge.diagnostics import Position, SasError
 from sasbridge.records import record
 from sasbridge.syntax.datastep import nodes as n
 from sasbridge.syntax.datastep.declarations import LONGEST_TEXT
 from sasbridge.syntax.datastep.program import read_expression, read_expressions
 from sasbridge.syntax.expressions import Element, WholeArray
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Group, Name, VariableItem
 from sasbridge.syntax.parser import Grammar
 from sasbridge.syntax.text import Text

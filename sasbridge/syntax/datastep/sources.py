@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from lark import Token
-
 from sasbridge.diagnostics import Log, Position, SasError, UnsupportedError
 from sasbridge.syntax.datasets import DatasetReference, dataset_reference
 from sasbridge.syntax.datastep import nodes as n
+from sasbridge.syntax.lalr import Token
 from sasbridge.syntax.nodes import CommonBuilder, Name, NumberedRange, RawDataset
 from sasbridge.syntax.options import (
     COUNT,
@@ -119,7 +118,7 @@ class _SourceBuilder(CommonBuilder):
         return name, is_path, self._from(children[1])
 
     def _from(self, token: Token | None) -> Text:
-        return self.text.slice(len(self.text.value) if token is None else token.start_pos or 0)
+        return self.text.slice(len(self.text.value) if token is None else token.start_pos)
 
 
 _DATASETS = Grammar("common", "sources", starts=("dataset_list",), builder=_SourceBuilder)
