@@ -36,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if argv is None:
         _collect_garbage_seldom()
+        # Or else the idle threads of numpy's BLAS keep their cores busy between its calls.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # ASCII means that no locale was set, as under cron, and not that names may be spoilt.
