@@ -20,6 +20,7 @@ _SAS_EPOCH = pd.Timestamp(1960, 1, 1)
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
 _DAY = 86_400  # seconds
 _DAYS_IN_REACH = 3_000_000  # beyond the year 9999
+_MOST_SEPARATE_COLUMNS = 30  # pandas warns of over 100, and users add their own
 # By the name of the format, so that those which sasbridge cannot print count too.
 _IN_SECONDS = re.compile(
     r"DATETIME|DATEAMPM|MDYAMPM|DT[A-Z]+|NLDATM\w*|(?:[BE]|IS)8601(?:D[NTXZ]|T[MXZ]|LZ)"
@@ -41,7 +42,9 @@ def to_frame(dataset: Dataset, *, dates: bool = False) -> pd.DataFrame:
     """A copy, with labels and formats in `attrs`. Without `dates` those stay SAS's numbers."""
     convert = _dated_values if dates else _plain_values
     values = {column.name: convert(column) for column in dataset.columns}
-    frame = pd.DataFrame(values, index=pd.RangeIndex(dataset.n_rows))
+    # The values are copies already, and a second copy only serves to join them into blocks.
+    is_wide = len(values) > _MOST_SEPARATE_COLUMNS
+    frame = pd.DataFrame(values, index=pd.RangeIndex(dataset.n_rows), copy=is_wide)
     frame.attrs["labels"] = {c.name: c.label for c in dataset.columns if c.label}
     frame.attrs["formats"] = {c.name: str(c.format) for c in dataset.columns if c.format}
     return frame
@@ -88,7 +91,7 @@ def _dated_values(column: Column) -> Any:
 def _plain_values(column: Column) -> Any:
     # Special missing values are signalling NaNs, on which numpy would warn in the user's code.
     return (
-        column.values
+        column.values.copy()
         if column.is_character
         else np.where(column.is_missing(), np.nan, column.values)
     )
@@ -105,7 +108,7 @@ def _column(name: object, series: pd.Series[Any], datetimes: Mapping[str, str] |
     if kind == "string":
         return Column.character(name, series.astype(object).where(series.notna(), ""))
     if kind in _NUMBERS:
-        numbers = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+        numbers = series.to_numpy(dtype=np.float64, na_value=np.nan)
         return Column.numeric(name, np.where(np.isfinite(numbers), numbers, np.nan))
     if kind in ("datetime64", "datetime", "date"):
         asked = None if datetimes is None or kind == "date" else datetimes.get(name, "").lower()

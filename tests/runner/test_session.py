@@ -27,6 +27,20 @@ def test_the_result_shares_no_memory_with_the_session():
     assert session.run("data _null_; set a; put x t;").put == ["1 k"]
 
 
+def test_the_session_shares_no_memory_with_the_frame_it_was_given():
+    session, frame = sasbridge.Session(), pd.DataFrame({"x": [1.0], "t": ["k"]})
+    session.run("", data={"a": frame})
+    frame.loc[0, ["x", "t"]] = [5.0, "changed"]
+    assert session.run("data _null_; set a; put x t;").put == ["1 k"]
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_a_wide_result_takes_new_columns_without_a_warning():
+    frame = run_clean("data a; array x[150] (150*1); run;").datasets["a"]
+    frame["total"] = frame.sum(axis=1)
+    assert frame["total"].tolist() == [150]
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [
