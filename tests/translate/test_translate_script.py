@@ -32,10 +32,10 @@ def ruff_check(*scripts):
 
 def test_sample(file_regression):
     translation, execution = translated(SAMPLE)
-    # Doll and Hill's doctors, in Dobson and Barnett, An Introduction to Generalized Linear
-    # Models: the smoking coefficient is 1.441 and the deviance 1.635.
+    # Doll and Hill's doctors are `breslow` in R's package boot. R's glm gives a smoking
+    # coefficient of 1.4409719 and a deviance of 1.6353701 on 5 df.
     assert "Deviance 5 1.6354 0.3271" in execution.rows()
-    assert execution.variables["fit"].params["smoker[T.yes]"] == pytest.approx(1.441, abs=5e-4)
+    assert execution.variables["fit"].params["smoker[T.yes]"] == pytest.approx(1.4409719, abs=1e-6)
     ruff_check(translation.script)
     file_regression.check(translation.script, extension=".py.txt", encoding="utf-8")
 
