@@ -11,8 +11,8 @@ from sasbridge.resources import AUTOCALL_FOLDER, TEMPLATE_FOLDER
 _SAS_SUFFIXES = frozenset(
     ".sas7bdat .sas7bcat .sas7bndx .sas7bvew .sd2 .sd7 .ssd .ssd01 .xpt .xport .cpt".split()
 )
-# Python imports from the working folder, and the parsers are cached as pickles.
-_PYTHON_SUFFIXES = frozenset(".py .pyc .pyd .pyw .pth .so .pickle".split())
+# Python imports from the working folder, and the parsers are cached with marshal.
+_PYTHON_SUFFIXES = frozenset(".py .pyc .pyd .pyw .pth .so .pickle .marshal".split())
 _INSTALLED = (Path(sys.prefix), AUTOCALL_FOLDER.parent, TEMPLATE_FOLDER)
 
 

@@ -75,7 +75,7 @@ class Grammar:
     def tables(self) -> Tables:
         identity = repr((self.rules, self.starts, _TABLES_FORMAT, marshal.version)).encode()
         # `marshal` trusts what it reads, so the cache lives where only this user can write.
-        path = user_cache_path("sasbridge") / f"{self.files[-1]}-{zlib.crc32(identity):08x}.tables"
+        path = user_cache_path("sasbridge") / f"{self.files[-1]}-{zlib.crc32(identity):08x}.marshal"
         if tables := _load(path, identity):
             return tables
         from sasbridge.syntax.lalr_tables import make_tables

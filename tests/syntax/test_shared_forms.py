@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sasbridge.data.protection import is_python_code
 from sasbridge.diagnostics import SasError
 from sasbridge.syntax.datasets import read_dataset
 from sasbridge.syntax.parser import Grammar
@@ -79,3 +80,4 @@ def test_a_damaged_parser_cache_is_made_again(tmp_path, monkeypatch):
     cached.write_bytes(cached.read_bytes()[:100])
     assert parse() == "a"
     assert cached.stat().st_size > 100
+    assert is_python_code(cached), "a SAS program could forge the cache"
