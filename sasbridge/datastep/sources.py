@@ -139,6 +139,8 @@ class Source:
     parts: Sequence[Part]
     schedule: Schedule
     flags: Columns  # FIRST., LAST. and END=
+    # Where an INPUT that was read in bulk met invalid data.
+    invalid_rows: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
 
     @property
     def n_rows(self) -> int:

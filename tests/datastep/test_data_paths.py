@@ -162,6 +162,11 @@ def test_state_is_recognised(body, on_columns):
 fields = st.sampled_from(
     ["1", "-2.5", "1e3", ".", "", " 7", "nan", "+4", ".a", "x y", '"q"', '"a,b"', "'", "0.1"]
 )
+REGULAR_FIELDS = [
+    *("1", "-2.5", "0.1", "-0", "007", "1e3", "5.", ".5", "0.1234567890123456789", "9" * 17),
+    *(".", "", " 7", "7 ", "+4", ".a", '"3"', '""', "NA", "nan", "inf", "1e999", "1 2", "1-"),
+    *("01JAN1961", "31FEB1961"),
+]
 
 
 @settings(max_examples=60)
@@ -174,6 +179,38 @@ def test_delimited_files(rows, options, line_end):
     Path("in.csv").write_bytes("".join(",".join(row) + line_end for row in rows).encode())
     step = f"data out; infile 'in.csv' {options}; input a s :$2.; b = 1 / (a - 1); run;"
     assert_paths_agree(step, on_columns=None)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(*[st.sampled_from(REGULAR_FIELDS)] * 3), min_size=1, max_size=8),
+    st.sampled_from(["a s $ c", "a ? s $ c ??", "a ?? s $ c :date9.", "a :comma8. s :8.2 c"]),
+    st.sampled_from(
+        [
+            ("b = 1 / (a - 1);", True),
+            ("if a > 0; b = log(c - 9e99);", True),
+            ("b + a;", None),
+            ("e = _error_;", None),
+            ("_error_ = 0;", None),
+            ("put a=;", False),
+        ]
+    ),
+    st.sampled_from([0, 2, 20]),
+)
+def test_invalid_data_in_a_file_read_in_bulk(rows, variables, body, n_errors):
+    Path("in.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+    statements, on_columns = body
+    step = f"data out; infile 'in.csv' dsd truncover; input {variables}; {statements} run;"
+    assert_paths_agree(f"options errors={n_errors}; {step}", on_columns=on_columns)
+
+
+def test_a_word_among_numbers_is_named_with_its_place():
+    Path("in.csv").write_text("s,a\nx,1.5\nyy,NA\nz,3\n")
+    step = "data out; infile 'in.csv' dsd firstobs=2; input s $ a; run;"
+    log, taken = outcome(step, by_columns=True)
+    assert taken
+    assert "NOTE: Invalid data for a in line 3 4-5." in log
+    assert "s=yy a=. _ERROR_=1 _N_=2" in log
 
 
 def test_a_plain_file_is_read_in_bulk():

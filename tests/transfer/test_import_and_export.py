@@ -81,6 +81,7 @@ def test_rows_past_the_guessing_rows_are_cut_or_invalid_and_the_log_says_so():
     [
         *("5,z,2020-01-01", "nan,z,", "5", "", '5,"two\nlines",', " 5 , z ,", ".A,'q',", "1,2,3,4"),
         *('5,"""a""",', '5, "a,b"', "5,'a,b'", "-inf,,"),
+        *("NA,z,", '"5",z,', '"",z,', '"NA","a,b",NA'),
     ],
 )
 def test_large_files_are_read_like_small_ones(last_line, monkeypatch):

@@ -5,14 +5,12 @@ from __future__ import annotations
 import sys
 from collections.abc import Sequence
 
-from sasbridge.data.formats import Reader
 from sasbridge.datastep import terms as t
 from sasbridge.datastep.binding.inputs import Inputs, informat_of
 from sasbridge.datastep.binding.reads import next_row
 from sasbridge.datastep.binding.scope import Scope
 from sasbridge.datastep.columns import delimited
 from sasbridge.datastep.sources import Part, Source, one_after_another
-from sasbridge.datastep.variables import Variable
 from sasbridge.syntax.datastep import nodes as n
 from sasbridge.syntax.datastep.declarations import LONGEST_TEXT
 
@@ -30,18 +28,27 @@ def read_in_bulk(inputs: Inputs, actions: Sequence[t.Action], scope: Scope) -> N
     try:
         if path is None or path.stat().st_size < delimited.SMALLEST_FILE:
             return
-        columns = delimited.read_delimited(path.read_bytes(), layout)
+        found = delimited.read_delimited(path.read_bytes(), layout)
     except OSError:
         return  # INPUT will say what is wrong
-    if columns is None:
+    if found is None:
         return
     files.note_found(path)
-    variables = (variable for variable, _ in layout.fields)
+    variables, columns = (field.variable for field in layout.fields), found.columns
     part = Part("", dict(zip(variables, columns, strict=True)), len(columns[0]))
     read = inputs.bound[0]
     read.actions = [next_row(part, part.columns, read.position)]
     read.source = Source([part], one_after_another([part.n_rows], ()), {})
     inputs.in_bulk = part.cursor
+    if len(found.invalid_rows):
+        read.source.invalid_rows = found.invalid_rows
+        invalid_rows = set(found.invalid_rows.tolist())
+
+        def tell_if_invalid() -> None:
+            if (row := part.cursor.n_read - 1) in invalid_rows:
+                inputs.tell_invalid_data(row)
+
+        read.actions = [*read.actions, t.Perform(t.effect(tell_if_invalid), read.position)]
 
 
 def _uses_buffer(actions: Sequence[t.Action], scope: Scope) -> bool:
@@ -77,9 +84,10 @@ def _layout(inputs: Inputs, scope: Scope) -> delimited.DelimitedLayout | None:
 
 def _field(
     place: t.Place, layout: n.Layout, scope: Scope, statement: n.Transfer
-) -> tuple[Variable, Reader | None] | None:
+) -> delimited.Field | None:
     if not isinstance(place, t.Load) or not layout.is_listed or layout.modifiers & {*"&~="}:
         return None
     spec = informat_of(layout, place.variable)
     is_standard = spec.name in ("", "F", "BEST") and not spec.decimals
-    return place.variable, None if is_standard else scope.reader(spec, statement.position)
+    read = scope.reader(spec, statement.position)
+    return delimited.Field(place.variable, read, is_standard, "??" in layout.modifiers)

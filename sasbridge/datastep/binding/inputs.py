@@ -80,6 +80,14 @@ class Inputs:
             self._first.go_to(self.in_bulk.n_read - 1)
         return [line for reader in self.readers.values() for line in reader.shown_line()]
 
+    def tell_invalid_data(self, row: int) -> None:
+        """Reads again a line that was read in bulk, for the sake of INPUT's notes."""
+        [reader], [statement] = self.readers.values(), self.statements
+        reader.go_to(row)
+        for place, layout in self.fields:
+            assert isinstance(place, t.Load)  # array elements are not read in bulk
+            self._field_reader(layout, statement.position, place.variable)(reader)
+
     def tell_counts(self) -> None:
         log = self._scope.notes.log
         for key, reader in self.readers.items():

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,15 @@ from sasbridge.records import record
 
 # Importing pyarrow takes about as long as INPUT does for this many bytes.
 SMALLEST_FILE = 1_000_000
+_PLAIN_NUMBER = r"^-?[0-9]{1,17}(\.[0-9]{1,22})?$"
+
+
+@record
+class Field:
+    variable: Variable
+    read: Reader
+    is_standard: bool  # the informat is the plain numeric one
+    is_quiet: bool  # under ??, invalid data are no error
 
 
 @record
@@ -22,29 +32,40 @@ class DelimitedLayout:
     quoted: bool  # DSD
     n_skipped: int
     longest_line: int
-    # A reader for each variable that the standard numeric informat does not read.
-    fields: Sequence[tuple[Variable, Reader | None]]
+    fields: Sequence[Field]
+
+
+class Delimited(NamedTuple):
+    columns: list[NDArray[Any]]  # one for each field
+    invalid_rows: NDArray[np.intp]  # those in which INPUT sets _ERROR_
 
 
 class _UnsureError(Exception):
     pass
 
 
-def read_delimited(content: bytes, layout: DelimitedLayout) -> list[NDArray[Any]] | None:
-    """A column for each field, or None if the file needs SAS's rules line by line."""
+def read_delimited(content: bytes, layout: DelimitedLayout) -> Delimited | None:
+    """None if the file needs SAS's rules line by line."""
     if not _has_plain_lines(content, layout):
         return None
     import pyarrow
 
-    try:
-        table = _table(content, layout)
-        columns = zip(table.columns, layout.fields, strict=True)
-        return [
-            _converted(column, variable, read, layout) if read else _numbers(column)
-            for column, (variable, read) in columns
-        ]
-    except (pyarrow.ArrowException, InvalidDataError, _UnsureError):
-        return None
+    # pyarrow reads the numbers itself, unless a word such as NA stands among them.
+    for parses_numbers in (True, False):
+        with suppress(pyarrow.ArrowException, _UnsureError):
+            return _read(content, layout, parses_numbers)
+    return None
+
+
+def _read(content: bytes, layout: DelimitedLayout, parses_numbers: bool) -> Delimited:
+    is_parsed = [parses_numbers and field.is_standard for field in layout.fields]
+    table = _table(content, layout, is_parsed)
+    is_invalid = np.zeros(table.num_rows, np.bool_)
+    columns = [
+        _numbers(column) if parsed else _converted(column, field, layout, is_invalid)
+        for column, field, parsed in zip(table.columns, layout.fields, is_parsed, strict=True)
+    ]
+    return Delimited(columns, np.flatnonzero(is_invalid))
 
 
 def _has_plain_lines(content: bytes, layout: DelimitedLayout) -> bool:
@@ -62,7 +83,7 @@ def _has_plain_lines(content: bytes, layout: DelimitedLayout) -> bool:
     return bool(lengths.min() > 0 and max(lengths.max(), last) <= layout.longest_line)
 
 
-def _table(content: bytes, layout: DelimitedLayout) -> Any:
+def _table(content: bytes, layout: DelimitedLayout, is_parsed: Sequence[bool]) -> Any:
     import pyarrow
     from pyarrow import csv
 
@@ -72,9 +93,7 @@ def _table(content: bytes, layout: DelimitedLayout) -> Any:
         except UnicodeDecodeError:
             raise _UnsureError from None
     coded = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
-    types = {
-        f"f{k}": coded if read else pyarrow.float64() for k, (_, read) in enumerate(layout.fields)
-    }
+    types = {f"f{k}": pyarrow.float64() if parsed else coded for k, parsed in enumerate(is_parsed)}
     # Quotes are left in, to be taken off by SAS's rules.
     table = csv.read_csv(
         pyarrow.BufferReader(content),
@@ -114,16 +133,40 @@ def _numbers(column: Any) -> NDArray[np.float64]:
 
 
 def _converted(
-    column: Any, variable: Variable, read: Reader, layout: DelimitedLayout
+    column: Any, field: Field, layout: DelimitedLayout, is_invalid: NDArray[np.bool_]
 ) -> NDArray[Any]:
-    """Reads each distinct field once, with the step's own informat."""
-    fields = column.chunk(0).dictionary.to_pylist() if column.num_chunks else []
-    values: list[Any] = [read(_unquoted(field, layout)) for field in fields]
-    if variable.is_character:
-        values = [value[: variable.length].rstrip(" ") for value in values]
+    """Reads each distinct text once, with the step's own informat. Adds to `is_invalid`."""
+    variable = field.variable
+    if not column.num_chunks:
+        raise _UnsureError
+    texts = column.chunk(0).dictionary
+    values = np.empty(len(texts), object if variable.is_character else np.float64)
+    places, failed = np.arange(len(texts)), np.zeros(len(texts), np.bool_)
+    if field.is_standard:
+        is_plain, numbers, texts = _split_off_plain_numbers(texts)
+        values[is_plain], places = numbers, places[~is_plain]
+    for place, text in zip(places.tolist(), texts.to_pylist(), strict=True):
+        try:
+            value = field.read(_unquoted(text, layout))
+        except InvalidDataError:
+            value, failed[place] = variable.blank, not field.is_quiet
+        values[place] = value[: variable.length].rstrip(" ") if isinstance(value, str) else value
     codes = _from_chunks([chunk.indices for chunk in column.chunks], np.int32)
-    distinct: NDArray[Any] = np.array(values, object if variable.is_character else np.float64)
-    return distinct.take(codes)
+    if failed.any():
+        is_invalid |= failed[codes]
+    return values.take(codes)
+
+
+def _split_off_plain_numbers(texts: Any) -> tuple[NDArray[np.bool_], NDArray[np.float64], Any]:
+    """Which texts are plain decimals, their values, and the other texts."""
+    from pyarrow import compute
+
+    is_plain = compute.match_substring_regex(texts, _PLAIN_NUMBER)
+    return (
+        _from_chunks([is_plain.cast("uint8")], np.uint8).view(np.bool_),
+        _from_chunks([texts.filter(is_plain).cast("float64")], np.float64),
+        texts.filter(compute.invert(is_plain)),
+    )
 
 
 def _unquoted(field: str, layout: DelimitedLayout) -> str:

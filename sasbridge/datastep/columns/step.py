@@ -101,6 +101,7 @@ def _run(plan: Plan, blocks: Iterator[Block]) -> list[Written]:
     above: dict[Variable, Value] = {}
     for block in blocks:
         part = plan.part(block.start, block.stop)
+        _postpone_invalid_data(plan, block)
         collectors = [Collector(written, _unchanged(part), part.n_rows) for _ in joiners]
         state: dict[Variable, Any] | None = None
         for rows in block.passes:
@@ -116,6 +117,14 @@ def _run(plan: Plan, blocks: Iterator[Block]) -> list[Written]:
             joiner.add(block, collector.written(), one_for_one=collector.is_one_for_one)
     _tell_errors(plan, in_error)
     return [joiner.written() for joiner in joiners]
+
+
+def _postpone_invalid_data(plan: Plan, block: Block) -> None:
+    notes = plan.step.scope.notes
+    rows = plan.source.invalid_rows[: notes.limit]
+    for row in rows[(block.start <= rows) & (rows < block.stop)].tolist():
+        notes.row = row
+        plan.step.inputs.tell_invalid_data(row)
 
 
 def _unchanged(plan: Plan) -> Columns:

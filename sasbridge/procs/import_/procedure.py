@@ -84,8 +84,12 @@ def _split(
     body: str, delimiters: str, guesses: Sequence[Guess]
 ) -> Sequence[Fields | NDArray[np.float64]]:
     is_number = [guess.informat.name == "BEST" for guess in guesses]
-    quick = split_large(body, delimiters, is_number) if len(body) > LARGE_FILE else None
-    return quick or split_columns(body, delimiters, len(guesses))
+    if len(body) > LARGE_FILE:
+        # The second try is for a word, such as NA, among the numbers.
+        for is_parsed in (is_number, [False] * len(guesses)):
+            if columns := split_large(body, delimiters, is_parsed):
+                return columns
+    return split_columns(body, delimiters, len(guesses))
 
 
 def _column(
