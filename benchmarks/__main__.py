@@ -19,7 +19,7 @@ from benchmarks.rows import ROWS, Row, Target
 
 _HEADINGS = ("work", "sasbridge", "beside", "its figures", "ratio", "target", "result", "answers")
 _LAST_PRINTED_DIGIT = 1.0001e-4
-_ENOUGH_SECONDS = 10  # a command that has had so long is not repeated
+_ENOUGH_SECONDS = 60  # a command that has had so long is not repeated
 
 Runs = dict[tuple[str, ...], list[Run]]
 
