@@ -16,6 +16,14 @@ def kernel(model, y, eta):
     return (xlogy(y, mu) + xlogy(1 - y, 1 - mu)).sum()
 
 
+def slope(model, y, eta):
+    """Of the kernel. Finite differences would straddle the edge and stop the optimiser short."""
+    if "d=p" in model:
+        return y / np.maximum(eta, 1e-12) - 1
+    mu = np.clip(np.exp(eta) if "log" in model else eta, 1e-12, 1 - 1e-12)
+    return (y / mu - (1 - y) / (1 - mu)) * (mu if "log" in model else 1)
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     ("model", "low", "high", "start"),
@@ -30,8 +38,12 @@ def test_the_constrained_maximum_is_reached(model, low, high, start, seed):
     result = sasbridge.run(f"proc genmod data=d descending; model y = a b / {model};", data=data)
     inside = {"type": "ineq", "fun": lambda b: np.append(x @ b - low, high - x @ b)}
     best = minimize(
-        lambda b: -kernel(model, y, x @ b), [start, 0, 0], constraints=inside, tol=1e-12
+        lambda b: -kernel(model, y, x @ b),
+        [start, 0, 0],
+        jac=lambda b: -slope(model, y, x @ b) @ x,
+        constraints=inside,
+        tol=1e-12,
     )
     beta = result.tables["ParameterEstimates"]["Estimate"][:3].to_numpy()
-    assert beta == pytest.approx(best.x, abs=1e-3)
+    assert beta == pytest.approx(best.x, abs=1e-4)
     assert ("at a limit of its range" in result.log) == (inside["fun"](best.x).min() < 1e-6)
