@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from sasbridge.data.dataset import Value
@@ -82,11 +82,18 @@ class Inputs:
 
     def tell_invalid_data(self, row: int) -> None:
         """Reads again a line that was read in bulk, for the sake of INPUT's notes."""
-        [reader], [statement] = self.readers.values(), self.statements
+        [reader] = self.readers.values()
         reader.go_to(row)
+        for read in self._bulk_field_readers:
+            read(reader)
+
+    @cached_property
+    def _bulk_field_readers(self) -> list[Callable[..., Value]]:
+        [statement], readers = self.statements, []
         for place, layout in self.fields:
             assert isinstance(place, t.Load)  # array elements are not read in bulk
-            self._field_reader(layout, statement.position, place.variable)(reader)
+            readers.append(self._field_reader(layout, statement.position, place.variable))
+        return readers
 
     def tell_counts(self) -> None:
         log = self._scope.notes.log
