@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sasbridge.data.arrow_arrays import finite_numbers, from_chunks
 from sasbridge.data.formats import InvalidDataError, Reader
 from sasbridge.datastep.variables import Variable
 from sasbridge.records import record
@@ -108,27 +109,10 @@ def _table(content: bytes, layout: DelimitedLayout, is_parsed: Sequence[bool]) -
     return table.unify_dictionaries()
 
 
-def _from_chunks(chunks: Sequence[Any], dtype: Any) -> NDArray[Any]:
-    # Not `to_numpy`, which imports pandas.
-    parts = [
-        np.frombuffer(c.buffers()[1], dtype, c.offset + len(c))[c.offset :]
-        for c in chunks
-        if len(c)
-    ]
-    joined: NDArray[Any] = np.concatenate([np.empty(0, dtype), *parts])
-    return joined
-
-
 def _numbers(column: Any) -> NDArray[np.float64]:
-    values: NDArray[np.float64] = _from_chunks(column.chunks, np.float64)
-    start = 0
-    if not np.isfinite(values).all():  # pyarrow takes "nan" and "inf", which SAS does not
+    values = finite_numbers(column)
+    if values is None:
         raise _UnsureError
-    for chunk in column.chunks:
-        if chunk.null_count:
-            bits = np.unpackbits(np.frombuffer(chunk.buffers()[0], np.uint8), bitorder="little")
-            values[start : start + len(chunk)][bits[chunk.offset :][: len(chunk)] == 0] = np.nan
-        start += len(chunk)
     return values
 
 
@@ -151,7 +135,7 @@ def _converted(
         except InvalidDataError:
             value, failed[place] = variable.blank, not field.is_quiet
         values[place] = value[: variable.length].rstrip(" ") if isinstance(value, str) else value
-    codes = _from_chunks([chunk.indices for chunk in column.chunks], np.int32)
+    codes = from_chunks([chunk.indices for chunk in column.chunks], np.int32)
     if failed.any():
         is_invalid |= failed[codes]
     return values.take(codes)
@@ -163,8 +147,8 @@ def _split_off_plain_numbers(texts: Any) -> tuple[NDArray[np.bool_], NDArray[np.
 
     is_plain = compute.match_substring_regex(texts, _PLAIN_NUMBER)
     return (
-        _from_chunks([is_plain.cast("uint8")], np.uint8).view(np.bool_),
-        _from_chunks([texts.filter(is_plain).cast("float64")], np.float64),
+        from_chunks([is_plain.cast("uint8")], np.uint8).view(np.bool_),
+        from_chunks([texts.filter(is_plain).cast("float64")], np.float64),
         texts.filter(compute.invert(is_plain)),
     )
 

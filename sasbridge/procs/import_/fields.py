@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sasbridge.data.arrow_arrays import finite_numbers, from_chunks
 from sasbridge.data.ordering import Codes
 
 
@@ -86,7 +87,7 @@ def split_large(
     if table.num_rows != text.count("\n") + (not text.endswith("\n")):  # a line end in quotes
         return None
     columns = [
-        (_numbers if flag else _texts)(chunks.combine_chunks())
+        finite_numbers(chunks) if flag else _texts(chunks.combine_chunks())
         for chunks, flag in zip(table.columns, is_number, strict=True)
     ]
     regular = [column for column in columns if column is not None]
@@ -98,18 +99,4 @@ def _texts(array: Any) -> Fields | None:
     distinct = array.dictionary.to_pylist()
     if any(text.lstrip(" ").startswith(("'", '"')) for text in distinct):
         return None
-    return Fields(distinct, _values(array.indices, np.int32))
-
-
-def _values(array: Any, dtype: type) -> NDArray[Any]:
-    # pyarrow's own to_numpy would import pandas.
-    return np.frombuffer(array.buffers()[1], dtype, len(array) + array.offset)[array.offset :]
-
-
-def _numbers(array: Any) -> NDArray[np.float64] | None:
-    """None if the file spelt an infinity or a NaN, which SAS does not read."""
-    numbers = _values(array, np.float64).copy()
-    if array.null_count:
-        bits = np.unpackbits(np.frombuffer(array.buffers()[0], np.uint8), bitorder="little")
-        numbers[bits[array.offset : array.offset + len(array)] == 0] = np.nan
-    return numbers if np.count_nonzero(~np.isfinite(numbers)) == array.null_count else None
+    return Fields(distinct, from_chunks([array.indices], np.int32))
