@@ -29,7 +29,8 @@ def parse_data_step(
     ]
     outputs = tuple(reference for reference in named if reference.name != "_NULL_")
     step = n.DataStep(outputs, read_body(rest, log, limits), data_lines, first.position)
-    check_calls((step.outputs, list({id(node): node for node in step.body}.values())))
+    distinct = {id(node): node for node in step.body}  # a macro loop's repeats share one node
+    check_calls((step.outputs, list(distinct.values())))
     nodes = list(n.all_statements(step.body))
     _check_labels(nodes)
     for node in nodes:

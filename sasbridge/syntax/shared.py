@@ -137,7 +137,7 @@ class _SharedBuilder(CommonBuilder):
 
     def _extent(self, child: Token | Group) -> tuple[int, int]:
         if isinstance(child, Token):
-            return child.start_pos, child.end_pos or 0
+            return child.start_pos, child.end_pos
         start = child.outside.shift - self.text.shift
         return start, start + len(child.outside.value)
 

@@ -6,10 +6,8 @@ import ast
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from sasbridge.data.dataset import Column, Dataset
-from sasbridge.data.missing import MISSING, missing_rank, missing_ranks
+from sasbridge.data.missing import has_special_missing
 from sasbridge.datastep.access import open_dataset
 from sasbridge.datastep.variables import Variables
 from sasbridge.emit.python.scene import NotPlainError, Scene, admit_options, lacking
@@ -176,8 +174,7 @@ def admit_unformatted(columns: Sequence[Column]) -> None:
 
 
 def admit_ordinary_missing(columns: Sequence[Column]) -> None:
-    gaps = (c.values[np.isnan(c.values)] for c in columns if not c.is_character)
-    if any((missing_ranks(values) != missing_rank(MISSING)).any() for values in gaps):
+    if any(has_special_missing(c.values) for c in columns if not c.is_character):
         raise NotPlainError("a DataFrame cannot hold special missing values")
 
 
